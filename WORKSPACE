@@ -1,0 +1,5 @@
+workspace(name = "grove")
+
+load("//tools/offline:repositories.bzl", "offline_repositories")
+
+offline_repositories()

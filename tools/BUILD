@@ -1,0 +1,67 @@
+# Debian's libraries as Bazel targets. Their headers are on the compiler's own search path, and
+# setup.sh installs them.
+
+load("@rules_cc//cc:defs.bzl", "cc_library")
+
+package(default_visibility = ["//visibility:public"])
+
+[
+    config_setting(
+        name = sanitizer,
+        define_values = {"sanitizer": sanitizer},
+    )
+    for sanitizer in [
+        "asan",
+        "tsan",
+    ]
+]
+
+# No platform meets this constraint, so `//...` skips a target that requires it. Debian's Bazel
+# predates @platforms//:incompatible.
+constraint_setting(name = "compatibility")
+
+constraint_value(
+    name = "incompatible",
+    constraint_setting = ":compatibility",
+)
+
+cc_library(
+    name = "pthread",
+    linkopts = ["-pthread"],
+)
+
+cc_library(
+    name = "gtest",
+    linkopts = [
+        "-lgmock",
+        "-lgtest",
+    ],
+    deps = [":pthread"],
+)
+
+cc_library(
+    name = "gtest_main",
+    linkopts = ["-lgmock_main"],
+    deps = [":gtest"],
+)
+
+cc_library(
+    name = "benchmark",
+    linkopts = ["-lbenchmark"],
+    deps = [":pthread"],
+)
+
+# jemalloc, except under the sanitizers, which bring their own allocators.
+cc_library(
+    name = "malloc",
+    linkopts = select({
+        ":asan": [],
+        ":tsan": [],
+        "//conditions:default": ["-Wl,--push-state,--no-as-needed,-ljemalloc,--pop-state"],
+    }),
+)
+
+cc_library(
+    name = "fmt",
+    linkopts = ["-lfmt"],
+)

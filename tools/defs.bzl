@@ -1,0 +1,52 @@
+"""The kinds of program that Grove builds."""
+
+load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_test")
+
+# For the `target_compatible_with` of a target that cannot run under the sanitizers.
+NOT_UNDER_SANITIZERS = select({
+    "//tools:asan": ["//tools:incompatible"],
+    "//tools:tsan": ["//tools:incompatible"],
+    "//conditions:default": [],
+})
+
+# For the `copts` of code that is timed.
+BENCHMARK_COPTS = select({
+    "//tools:asan": [],
+    "//tools:tsan": [],
+    "//conditions:default": ["-O3"],
+})
+
+def grove_test(name, srcs = None, deps = [], copts = [], size = "small", **kwargs):
+    """A GoogleTest program with assertions on.
+
+    Args:
+      name: the target.
+      srcs: its sources; by default `name`.cc.
+      deps: libraries besides GoogleTest and GoogleMock.
+      copts: further compiler options.
+      size: Bazel's test size.
+      **kwargs: passed to cc_test.
+    """
+    cc_test(
+        name = name,
+        srcs = srcs or [name + ".cc"],
+        deps = deps + ["//tools:gtest_main"],
+        copts = ["-UNDEBUG"] + copts,
+        size = size,
+        **kwargs
+    )
+
+def grove_benchmark(name, copts = [], **kwargs):
+    """A program that is timed: fully optimised and, outside the sanitizers, on jemalloc.
+
+    Args:
+      name: the target.
+      copts: further compiler options.
+      **kwargs: passed to cc_binary.
+    """
+    cc_binary(
+        name = name,
+        copts = BENCHMARK_COPTS + copts,
+        malloc = "//tools:malloc",
+        **kwargs
+    )

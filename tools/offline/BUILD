@@ -1,0 +1,1 @@
+# Repository rules that let Debian's Bazel work without a network.
