@@ -65,3 +65,22 @@ cc_library(
     name = "fmt",
     linkopts = ["-lfmt"],
 )
+
+cc_library(
+    name = "absl_btree",
+    linkopts = [
+        "-labsl_raw_logging_internal",
+        "-labsl_throw_delegate",
+    ],
+)
+
+cc_library(
+    name = "libcds",
+    linkopts = ["-lcds"],
+    deps = [":pthread"],
+)
+
+cc_library(
+    name = "tbb",
+    linkopts = ["-ltbb"],
+)

@@ -1,0 +1,90 @@
+// The default grid of `compare` as a Google Benchmark program. One iteration is one operation.
+
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <string>
+
+#include "experiments/engine/machine.h"
+#include "experiments/engine/specimen.h"
+#include "experiments/planner.h"
+
+namespace grove::detail::experiments {
+namespace {
+
+class Runner {
+ public:
+  explicit Runner(std::uint64_t seed) : seed_(seed) {}
+
+  bool failed() const { return failed_; }
+
+  void run(benchmark::State& state, const Row& row) {
+    // The library calls a benchmark several times to choose its length: fill once for them all.
+    if (structure_ != row.structure || !specimen_->suits(*row.workload)) {
+      structure_ = row.structure;
+      specimen_.emplace(*row.structure, row.workload->universe, seed_);
+    }
+    // The engine stops by the clock, so a slice runs first and is counted afterwards. The slice
+    // that is left over in the end is dropped.
+    constexpr double kSliceSeconds = 0.05;
+    const auto slice = [&] { return specimen_->run(*row.workload, row.threads, kSliceSeconds); };
+    for (Trial trial = slice();
+         state.KeepRunningBatch(static_cast<benchmark::IterationCount>(trial.operations));
+         trial = slice()) {
+      state.SetIterationTime(trial.seconds);
+    }
+    state.SetItemsProcessed(state.iterations());
+    if (const auto bytes = specimen_->bytes_per_key()) state.counters["bytes_per_key"] = *bytes;
+    if (const std::string failure = specimen_->audit(); !failure.empty()) {
+      failed_ = true;
+      state.SkipWithError(("INVALID: " + failure).c_str());
+    }
+  }
+
+ private:
+  std::uint64_t seed_;
+  const Structure* structure_ = nullptr;
+  std::optional<Specimen> specimen_;
+  bool failed_ = false;
+};
+
+/// Such as "treap/updates:10/zipf:0/threads:2".
+std::string benchmark_name(const Row& row) {
+  return fmt::format("{}/updates:{:g}/zipf:{:g}/threads:{}", row.structure->name,
+                     100 * (1 - row.workload->share(Operation::kFind)), row.workload->exponent,
+                     row.threads);
+}
+
+int run_benchmarks() {
+  std::vector<std::string> notes;
+  const Plan plan = make_plan(Flags(), notes);
+  std::vector<Row> rows = rows_of(plan);
+  std::ranges::stable_sort(rows, {}, &Row::structure);
+  Runner runner(plan.seed);
+  for (const Row& row : rows) {
+    benchmark::RegisterBenchmark(benchmark_name(row).c_str(),
+                                 [&](benchmark::State& state) { runner.run(state, row); })
+        ->UseManualTime()
+        ->MeasureProcessCPUTime();
+  }
+  const Machine machine = describe_machine();
+  benchmark::AddCustomContext("key_range", std::to_string(plan.workloads[0].universe->size));
+  benchmark::AddCustomContext("vector_extension", machine.vector_extension);
+  benchmark::AddCustomContext("allocator", machine.allocator);
+  const std::size_t matched = benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+  return matched == 0 || runner.failed() ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+}  // namespace
+}  // namespace grove::detail::experiments
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  grove::detail::experiments::enter_working_directory();
+  return grove::detail::experiments::run_benchmarks();
+}

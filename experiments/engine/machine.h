@@ -1,0 +1,44 @@
+/// @file
+/// What the machine has, and how much of it this process may use.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace grove::detail::experiments {
+
+/// What a reader needs to judge a measurement.
+struct Machine {
+  std::string cpu;
+  unsigned cpus = 0;  ///< That the process may use.
+  std::uint64_t memory_bytes = 0;
+  std::string system;
+  std::string compiler;
+  std::string vector_extension;
+  std::string allocator;
+  std::string sanitizer;  ///< Empty if there is none.
+};
+
+Machine describe_machine();
+
+/// The CPUs that the process may run on, with one of each core before any second hardware thread.
+std::vector<int> allowed_cpus();
+
+/// Keeps the calling thread on one CPU, where the system permits it.
+void pin_this_thread(int cpu);
+
+// `root` stands for "/", so that a test can describe a machine in a folder.
+
+/// How many threads can run at once: the allowed CPUs, or fewer under a cgroup's quota.
+unsigned usable_cpus(const std::string& root = "");
+
+/// How many more bytes fit in memory, within the limits of the process and of its cgroups.
+std::uint64_t available_memory(const std::string& root = "");
+
+/// The bytes now allocated, as rounded up to size classes. Only jemalloc can say.
+std::optional<std::uint64_t> allocated_bytes();
+
+}  // namespace grove::detail::experiments

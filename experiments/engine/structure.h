@@ -1,0 +1,92 @@
+/// @file
+/// What the engine knows of a structure, and the registry of all those linked into the program.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "core/inspection.h"
+#include "experiments/workload/batch.h"
+
+namespace grove::detail::experiments {
+
+/// A set of keys, reduced to two numbers that can be added and subtracted. Both wrap round.
+struct KeySum {
+  std::uint64_t count = 0;
+  std::uint64_t sum = 0;
+
+  /// Has no branch, as `happened` is often a coin toss that would add a misprediction.
+  void add_if(bool happened, Key key) {
+    count += happened;
+    sum += happened * key;
+  }
+
+  KeySum operator+(KeySum other) const { return {count + other.count, sum + other.sum}; }
+  KeySum operator-(KeySum other) const { return {count - other.count, sum - other.sum}; }
+  bool operator==(const KeySum&) const = default;
+};
+
+/// What a structure answered. Every answer goes into it, so none can be optimised away.
+struct Tally {
+  std::uint64_t operations = 0;
+  KeySum inserted;
+  KeySum erased;
+  KeySum found;
+  std::uint64_t missed = 0;  ///< Lookups that found nothing.
+  std::uint64_t wrong = 0;   ///< Values never stored, and scans out of order or too long.
+
+  Tally operator+(const Tally& other) const {
+    return {operations + other.operations, inserted + other.inserted, erased + other.erased,
+            found + other.found,           missed + other.missed,     wrong + other.wrong};
+  }
+};
+
+/// One dictionary, of any type.
+class Subject {
+ public:
+  virtual ~Subject() = default;
+  virtual Tally execute(const Batch& batch) = 0;
+  /// The dictionary's own `validate()`, where it has one.
+  virtual Validation validate() const = 0;
+};
+
+enum class Kind {
+  kConstruction,  ///< A universal construction.
+  kHandcrafted,   ///< One of Grove's concurrent trees.
+  kRival,         ///< From another library.
+  kSequential,    ///< Unsynchronised: one thread only.
+};
+
+std::string_view name_of(Kind kind);
+
+/// Whether a structure is run when none is named.
+enum class Runs { kByDefault, kOnRequest };
+
+struct Structure {
+  std::string_view name;
+  std::string_view summary;
+  Kind kind;
+  Runs runs;
+  bool can_erase;
+  bool can_scan;
+  std::unique_ptr<Subject> (*create)();
+};
+
+inline constexpr std::string_view kBaseline = "locked";       ///< Tables give ratios to this...
+inline constexpr std::string_view kYardstick = "absl-btree";  ///< ...and scores to this.
+
+/// Adds a structure to the registry. For variables at namespace scope, which are set before `main`.
+struct Registration {
+  explicit Registration(const Structure& structure);
+};
+
+/// Every registered structure, by kind and then by name.
+const std::vector<Structure>& all_structures();
+
+/// Throws a `Refusal` that lists the names if there is no such structure.
+const Structure& structure_named(std::string_view name);
+
+}  // namespace grove::detail::experiments

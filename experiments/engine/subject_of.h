@@ -1,0 +1,98 @@
+/// @file
+/// The timed loop: the only code that is compiled once for each structure.
+
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "experiments/engine/structure.h"
+
+namespace grove::detail::experiments {
+
+template <class Map>
+concept Erasing = requires(Map& map) { map.erase(Key{}); };
+
+template <class Map>
+concept Scanning = requires(Map& map) { map.scan(Key{}, std::size_t{}); };
+
+/// Runs batches on a `grove::Dictionary`, or on a rival with as much of that interface as it has.
+///
+/// `find`, `insert` and `insert_or_assign` are required. An update may return a plain `bool`
+/// that tests as the dictionary's result would. A map whose threads must register has a static
+/// `attach_thread()`, which is called before each batch.
+template <class Map>
+class SubjectOf final : public Subject {
+ public:
+  Tally execute(const Batch& batch) override {
+    if constexpr (requires { Map::attach_thread(); }) Map::attach_thread();
+    Tally tally;
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      const Key key = batch.keys[i];
+      const Operation operation = batch.operations[i];
+      // Not a switch, whose indirect jump would cost more than these few tests.
+      if (operation == Operation::kFind) {
+        find(key, tally);
+      } else if (operation == Operation::kInsert) {
+        tally.inserted.add_if(static_cast<bool>(map_.insert(key, value_of(key))), key);
+      } else if (operation == Operation::kErase) {
+        erase(key, tally);
+      } else if (operation == Operation::kScan) {
+        scan(key, batch.scan_lengths[i], tally);
+      } else {
+        if (operation == Operation::kReadModifyWrite) find(key, tally);
+        tally.inserted.add_if(!map_.insert_or_assign(key, value_of(key)), key);
+      }
+    }
+    tally.operations = batch.size;
+    return tally;
+  }
+
+  Validation validate() const override {
+    if constexpr (requires { map_.validate(); }) return map_.validate();
+    return {};
+  }
+
+ private:
+  // These three are forced inline to keep the tally in registers.
+
+  [[gnu::always_inline]] void find(Key key, Tally& tally) {
+    const std::optional<Value> value = map_.find(key);
+    tally.found.add_if(value.has_value(), key);
+    tally.missed += !value.has_value();
+    tally.wrong += value.value_or(value_of(key)) != value_of(key);
+  }
+
+  [[gnu::always_inline]] void erase(Key key, Tally& tally) {
+    if constexpr (Erasing<Map>) tally.erased.add_if(static_cast<bool>(map_.erase(key)), key);
+  }
+
+  [[gnu::always_inline]] void scan(Key from, std::size_t limit, Tally& tally) {
+    if constexpr (Scanning<Map>) {
+      const auto entries = map_.scan(from, limit);
+      bool wrong = entries.size() > limit;
+      for (std::size_t i = 0; i < entries.size(); ++i) {
+        const auto& [key, value] = entries[i];
+        wrong |= value != value_of(key) || (i == 0 ? key < from : key <= entries[i - 1].first);
+      }
+      tally.wrong += wrong;
+      tally.missed += entries.empty() || entries.front().first != from;
+    }
+  }
+
+  /// Off the cache lines of the virtual table's pointer, and of whatever is allocated next.
+  alignas(128) Map map_;
+};
+
+template <class Map>
+Structure describe(std::string_view name, Kind kind, std::string_view summary,
+                   Runs runs = Runs::kByDefault) {
+  const auto create = []() -> std::unique_ptr<Subject> {
+    return std::make_unique<SubjectOf<Map>>();
+  };
+  return {name, summary, kind, runs, Erasing<Map>, Scanning<Map>, create};
+}
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,82 @@
+#include "experiments/engine/team.h"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#include "experiments/engine/machine.h"
+#include "experiments/refusal.h"
+
+namespace grove::detail::experiments {
+
+double run_team(unsigned threads, double seconds, const std::function<bool(unsigned)>& step) {
+  using Clock = std::chrono::steady_clock;
+  using Seconds = std::chrono::duration<double>;
+  static const std::vector<int> cpus = allowed_cpus();
+
+  // The only shared variables that are touched while the clock runs. Each is written once.
+  struct alignas(128) {
+    std::atomic<bool> go = false;
+    std::atomic<bool> stop = false;
+  } flags;
+
+  std::mutex mutex;  // Guards the four below.
+  unsigned ready = 0;
+  unsigned finished = 0;
+  Clock::time_point end;
+  std::exception_ptr error;
+  std::condition_variable changed;
+
+  const auto work = [&](unsigned index) {
+    pin_this_thread(cpus[index % cpus.size()]);
+    std::unique_lock lock(mutex);
+    ++ready;
+    lock.unlock();
+    changed.notify_one();
+    // Not asleep, as waking an idle core would be timed.
+    while (!flags.go.load()) std::this_thread::yield();
+
+    std::exception_ptr thrown;
+    try {
+      while (step(index) && !flags.stop.load(std::memory_order_relaxed)) continue;
+    } catch (...) {
+      thrown = std::current_exception();
+    }
+    const Clock::time_point now = Clock::now();
+
+    lock.lock();
+    ++finished;
+    end = std::max(end, now);
+    if (thrown) error = thrown;
+    changed.notify_one();
+  };
+
+  std::vector<std::jthread> team;
+  team.reserve(threads);
+  try {
+    while (team.size() < threads) team.emplace_back(work, team.size());
+  } catch (const std::system_error& cause) {
+    flags.stop = flags.go = true;
+    throw Refusal("cannot start {} threads: {}", threads, cause.what());
+  }
+
+  std::unique_lock lock(mutex);
+  changed.wait(lock, [&] { return ready == threads; });
+  const Clock::time_point start = Clock::now();
+  flags.go = true;
+  changed.wait_for(lock, Seconds(seconds), [&] { return finished > 0; });
+  flags.stop = true;
+  lock.unlock();
+
+  team.clear();
+  if (error) std::rethrow_exception(error);
+  return Seconds(end - start).count();
+}
+
+}  // namespace grove::detail::experiments

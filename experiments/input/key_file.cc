@@ -1,0 +1,119 @@
+#include "experiments/input/key_file.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <optional>
+#include <string_view>
+
+#include "experiments/refusal.h"
+
+namespace grove::detail::experiments {
+namespace {
+
+constexpr Key kSignBit = Key{1} << 63;
+constexpr std::string_view kDigits = "0123456789";
+
+/// The keys of a SOSD file, or nothing if this is not one.
+std::optional<std::vector<Key>> parse_binary(const File& file) {
+  static_assert(std::endian::native == std::endian::little);
+  std::uint64_t count = 0;
+  if (file.bytes.size() < sizeof count) return std::nullopt;
+  std::memcpy(&count, file.bytes.data(), sizeof count);
+  // Read as a count, the first eight bytes of a text are far more than any file holds.
+  if (count >= Key{1} << 40) return std::nullopt;
+  const std::string_view body = std::string_view(file.bytes).substr(sizeof count);
+  if (body.size() != count * sizeof(Key)) {
+    if (is_wide_text(file.bytes)) return std::nullopt;
+    throw Refusal(
+        "{}: the SOSD header counts {} keys, which take {} bytes, but {} bytes follow it{}",
+        file.name, count, count * sizeof(Key), body.size(),
+        body.size() == count * 4 ? "; only files of 64-bit keys can be read" : "");
+  }
+  std::vector<Key> keys(count);
+  std::ranges::copy(body, reinterpret_cast<char*>(keys.data()));
+  return keys;
+}
+
+/// Why `digits`, a cell without its sign, is no key.
+std::string_view diagnose(std::string_view digits) {
+  const auto only = [&](std::string_view others) {
+    return digits.find_first_of(kDigits) == 0 &&
+           digits.find_first_not_of(std::string(kDigits) += others) == std::string_view::npos;
+  };
+  if (only("")) return "does not fit in 64 bits";
+  if (only(".,")) return "could be a fraction, grouped digits or two columns; write digits only";
+  if (only(".,eE+")) return "is in scientific notation, which may have lost digits; write them all";
+  if (only(" \t,;\"'_")) return "could be grouped digits or several columns; write one key a line";
+  return "is not a decimal integer";
+}
+
+class TextKeys {
+ public:
+  explicit TextKeys(std::vector<std::string>& notes) : notes_(notes) {}
+
+  void add(const Line& line) {
+    const std::string_view cell = bare_cell(line.text.substr(0, line.text.find('#')));
+    if (cell.empty()) return;
+    if (keys_.empty() && headings_ < kMaxHeadings && is_heading(cell)) {
+      ++headings_;
+      notes_.push_back(fmt::format("{}: skipped the heading {}", line.place(), excerpt(cell)));
+      return;
+    }
+    const bool minus = cell.starts_with('-');
+    std::string_view digits = cell.substr(minus ? 1 : 0);
+    // As a column of floating-point numbers is saved. Three zeros could be a group of digits.
+    if (digits.ends_with(".0") || digits.ends_with(".00"))
+      digits = digits.substr(0, digits.rfind('.'));
+    const std::optional<Key> size = parse_number<Key>(digits);
+    if (!size || (minus && *size > kSignBit)) {
+      throw Refusal("{}: {} {}", line.place(), excerpt(cell), diagnose(digits));
+    }
+    has_negative_ |= minus && *size > 0;
+    has_unsigned_ |= !minus && *size >= kSignBit;
+    if (has_negative_ && has_unsigned_) {
+      throw Refusal("{}: with {}, the keys fit neither signed nor unsigned 64-bit integers",
+                    line.place(), excerpt(cell));
+    }
+    keys_.push_back(minus ? -*size : *size);
+  }
+
+  std::vector<Key> finish(const File& file) && {
+    if (has_negative_) {
+      for (Key& key : keys_) key += kSignBit;
+      notes_.push_back(file.name + ": some keys are negative, so 2^63 is added to all");
+    }
+    return std::move(keys_);
+  }
+
+ private:
+  static constexpr int kMaxHeadings = 3;  // A title, a date and the column's name.
+
+  /// What starts like a number is a key, or a mistake.
+  static bool is_heading(std::string_view cell) { return cell.find_first_of("0123456789+-.") != 0; }
+
+  std::vector<std::string>& notes_;
+  std::vector<Key> keys_;
+  int headings_ = 0;
+  bool has_negative_ = false;
+  bool has_unsigned_ = false;  ///< A key too large for a signed integer.
+};
+
+std::vector<Key> parse_text(const File& file, std::vector<std::string>& notes) {
+  TextKeys keys(notes);
+  for_each_line(file, [&](const Line& line) { keys.add(line); });
+  return std::move(keys).finish(file);
+}
+
+}  // namespace
+
+std::vector<Key> parse_keys(const File& file, std::vector<std::string>& notes) {
+  std::optional<std::vector<Key>> binary = parse_binary(file);
+  std::vector<Key> keys = binary ? std::move(*binary) : parse_text(file, notes);
+  if (keys.empty()) throw Refusal("{}: no keys; expected one integer a line", file.name);
+  std::sort(keys.begin(), keys.end());
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  return keys;
+}
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,21 @@
+/// @file
+/// Reads the file of `--keys`.
+
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "experiments/input/text.h"
+#include "experiments/workload/batch.h"
+
+namespace grove::detail::experiments {
+
+/// The distinct keys, ascending, of a text file with one integer a line or of a binary file in
+/// SOSD's format: a 64-bit count and that many 64-bit keys, all little-endian.
+///
+/// If a key is negative, 2^63 is added to all, which keeps their order and their gaps. That, and
+/// each line skipped as a heading, is said in `notes`. Throws a `Refusal` for any other file.
+std::vector<Key> parse_keys(const File& file, std::vector<std::string>& notes);
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,31 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//experiments:defs.bzl", "UNTIMED_COPTS")
+load("//tools:defs.bzl", "grove_test")
+
+cc_library(
+    name = "report",
+    srcs = [
+        "folder.cc",
+        "html.cc",
+        "plot.cc",
+        "records.cc",
+        "results.cc",
+        "tables.cc",
+    ],
+    hdrs = [
+        "folder.h",
+        "html.h",
+        "plot.h",
+        "records.h",
+        "results.h",
+        "tables.h",
+    ],
+    copts = UNTIMED_COPTS,
+    visibility = ["//experiments:__subpackages__"],
+    deps = [
+        "//experiments:refusal",
+        "//experiments/engine",
+        "//experiments/engine:machine",
+        "//experiments/input:text",
+    ],
+)

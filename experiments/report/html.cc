@@ -1,0 +1,171 @@
+#include "experiments/report/html.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "experiments/report/plot.h"
+#include "experiments/report/tables.h"
+
+namespace grove::detail::experiments {
+namespace {
+
+constexpr std::string_view kHead = R"(<meta name="viewport" content="width=device-width">
+<title>Grove: concurrent search trees compared</title>
+<style>
+  body { max-width: 900px; margin: 2.5em auto; padding: 0 1em; background: white; color: #1f2328;
+         font: 15px/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
+  h1, h2 { margin-bottom: 0.2em; line-height: 1.25; }
+  h2 { margin-top: 2em; padding-top: 0.8em; border-top: 1px solid #d8dee4; }
+  p { margin: 0.4em 0; color: #57606a; }
+  code { color: #1f2328; font-size: 0.9em; }
+  .failure { padding: 0.6em 1em; border-left: 4px solid #cf222e; background: #ffebe9; color: #82071e; }
+  .swatch { display: inline-block; width: 0.8em; height: 0.8em; margin-right: 0.4em; }
+  .kinds span { margin-right: 1.5em; white-space: nowrap; }
+  svg { display: block; width: 100%; height: auto; margin-top: 0.8em; }
+  .table { overflow-x: auto; margin-top: 1em; }
+  table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
+  th, td { padding: 0.25em 0.6em; text-align: right; }
+  th { border-bottom: 1px solid #9aa3ad; vertical-align: bottom; }
+  td { white-space: nowrap; }
+  tr:nth-child(odd) td { background: #f6f8fa; }
+  tr > :first-child, .words td, .words th { text-align: left; }
+</style>
+<h1>Concurrent search trees compared</h1>
+)";
+
+std::string escaped(std::string_view text) {
+  std::string html;
+  for (const char c : text) {
+    constexpr std::array kEntities = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+    const std::size_t special = std::string_view("&<>\"'").find(c);
+    html += special == std::string_view::npos ? std::string(1, c) : kEntities.at(special);
+  }
+  return html;
+}
+
+/// All text enters the page through here, or through a plot.
+std::string element(std::string_view tag, std::string_view text, std::string_view attributes = "") {
+  return fmt::format("<{0}{1}>{2}</{0}>\n", tag, attributes, escaped(text));
+}
+
+std::string table_element(const Table& table, std::string_view style = "") {
+  std::string html = fmt::format("<div class=\"table {}\"><table>\n", style);
+  for (const auto& line : table) {
+    html += "<tr>";
+    for (const std::string& cell : line) html += element(&line == &table[0] ? "th" : "td", cell);
+    html += "</tr>\n";
+  }
+  return html + "</table></div>\n";
+}
+
+/// The kind's colour, of Okabe and Ito's that all eyes tell apart, mixed with this share of white.
+unsigned colour_of(Kind kind, double paleness = 0) {
+  constexpr std::array<unsigned, 4> kColours = {0xE69F00, 0x009E73, 0x0072B2, 0x7D8590};
+  unsigned mixed = 0;
+  for (const int shift : {16, 8, 0}) {
+    const unsigned channel = kColours.at(static_cast<std::size_t>(kind)) >> shift & 0xFF;
+    mixed |= (channel + static_cast<unsigned>(paleness * (0xFF - channel))) << shift;
+  }
+  return mixed;
+}
+
+std::string colour_key(const Plan& plan) {
+  std::string html = "<p class=\"kinds\">";
+  for (const Kind kind :
+       {Kind::kConstruction, Kind::kHandcrafted, Kind::kRival, Kind::kSequential}) {
+    if (std::ranges::count(plan.structures, kind, &Structure::kind) == 0) continue;
+    html += fmt::format("<span><i class=\"swatch\" style=\"background: #{:06X}\"></i>{}</span> ",
+                        colour_of(kind), name_of(kind));
+  }
+  return html + "</p>\n";
+}
+
+BarGroup single_bar(const Structure& structure, double value) {
+  return {std::string(structure.name), {{value, value, value, colour_of(structure.kind), ""}}};
+}
+
+std::string score_section(const Results& results) {
+  std::vector<BarGroup> groups;
+  for (const Score& score : results.scores()) {
+    if (score.mean) groups.push_back(single_bar(*score.structure, *score.mean));
+  }
+  return element("h2", "Score") + (groups.empty() ? "" : bar_chart(groups, "Score", "score")) +
+         table_element(score_table(results));
+}
+
+/// An invalid structure is in the table, marked, but has no bars.
+std::string workload_section(const Results& results, const Workload& workload, std::size_t index) {
+  const std::vector<unsigned>& counts = results.plan.threads;
+  std::vector<BarGroup> groups;
+  for (const Row* ranked : results.ranking(workload)) {
+    const Structure& structure = *ranked->structure;
+    BarGroup group{std::string(structure.name), {}};
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      const Row* row = results.find(workload, structure.name, counts[i]);
+      if (row == nullptr || !row->valid()) continue;
+      const double paleness = 1 - static_cast<double>(i + 1) / static_cast<double>(counts.size());
+      group.bars.push_back({row->mops(), row->min_mops(), row->max_mops(),
+                            colour_of(structure.kind, 0.85 * paleness),
+                            " with " + counted(counts[i], "thread")});
+    }
+    if (!group.bars.empty()) groups.push_back(group);
+  }
+  std::string html = element("h2", workload.name) + element("p", caption(workload));
+  if (!groups.empty()) {
+    html += bar_chart(groups, "Millions of operations a second (lines: slowest to fastest trial)",
+                      fmt::format("workload{}", index));
+  }
+  return html + table_element(ranking_table(results, workload));
+}
+
+/// Of each structure's last fill, which is its largest.
+std::string memory_section(const Results& results) {
+  std::vector<BarGroup> groups;
+  for (const Structure* structure : results.plan.structures) {
+    const auto row = std::find_if(results.rows.rbegin(), results.rows.rend(),
+                                  [&](const Row& each) { return each.structure == structure; });
+    if (row != results.rows.rend() && row->valid() && row->bytes_per_key) {
+      groups.push_back(single_bar(*structure, *row->bytes_per_key));
+    }
+  }
+  if (groups.empty()) return "";
+  std::ranges::sort(groups, {}, [](const BarGroup& group) { return group.bars[0].value; });
+  return element("h2", "Memory") +
+         element("p", "Taken from the allocator by filling. A key and its value are 16 bytes.") +
+         bar_chart(groups, "Bytes a key", "memory");
+}
+
+std::string structures_section(const Plan& plan) {
+  Table table = {{"Structure", "Kind", "What it is"}};
+  for (const Structure* each : plan.structures) {
+    table.push_back(
+        {std::string(each->name), std::string(name_of(each->kind)), std::string(each->summary)});
+  }
+  return element("h2", "Structures") + table_element(table, "words");
+}
+
+}  // namespace
+
+std::string to_html(const Results& results) {
+  const Plan& plan = results.plan;
+  std::string html = fmt::format("{}{}", kHtmlStart, kHead);
+  html += element("p", fmt::format("{}; {}", caption(results.machine), results.date));
+  html += "<p>" + element("code", results.command) + "</p>\n";
+  for (const std::string& failure : results.failures()) {
+    html += element("p", failure, " class=\"failure\"");
+  }
+  html += element("p", legend(results));
+  for (const std::string& omission : results.omissions()) html += element("p", omission);
+  html += colour_key(plan);
+  if (results.scored) html += score_section(results);
+  for (std::size_t i = 0; i < plan.workloads.size(); ++i) {
+    if (results.ranking(plan.workloads[i]).empty()) continue;
+    html += workload_section(results, plan.workloads[i], i);
+  }
+  return html + memory_section(results) + structures_section(plan) + "</html>\n";
+}
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,114 @@
+#include "experiments/report/results.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <tuple>
+#include <utility>
+
+namespace grove::detail::experiments {
+namespace {
+
+std::optional<double> ratio(const Row* row, const Row* base) {
+  if (row == nullptr || base == nullptr || !row->valid() || !base->valid()) return std::nullopt;
+  return row->mops() / base->mops();
+}
+
+std::optional<double> geometric_mean(const std::vector<std::optional<double>>& ratios) {
+  double sum = 0;
+  for (const std::optional<double>& each : ratios) {
+    if (!each) return std::nullopt;
+    sum += std::log(*each);
+  }
+  return std::exp(sum / static_cast<double>(ratios.size()));
+}
+
+void add_once(std::vector<std::string>& sentences, std::string sentence) {
+  if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(std::move(sentence));
+}
+
+}  // namespace
+
+const Row* Results::find(const Workload& workload, std::string_view structure,
+                         unsigned threads) const {
+  const auto row = std::ranges::find_if(rows, [&](const Row& each) {
+    return each.workload == &workload && each.structure->name == structure &&
+           each.threads == threads;
+  });
+  return row == rows.end() ? nullptr : &*row;
+}
+
+std::optional<double> Results::over_baseline(const Row& row) const {
+  return ratio(&row, find(*row.workload, kBaseline, row.threads));
+}
+
+std::vector<const Row*> Results::ranking(const Workload& workload) const {
+  std::vector<const Row*> ranked;
+  for (const Row& row : rows) {
+    if (row.workload != &workload) continue;
+    if (!ranked.empty() && ranked.back()->structure == row.structure) ranked.pop_back();
+    ranked.push_back(&row);
+  }
+  std::ranges::sort(ranked, std::greater(), [](const Row* row) {
+    return std::tuple(row->valid(), row->threads, row->mops());
+  });
+  return ranked;
+}
+
+std::vector<Score> Results::scores() const {
+  std::vector<Score> scores;
+  for (const Structure* structure : plan.structures) {
+    if (structure->name == kYardstick) continue;
+    Score& score = scores.emplace_back(Score{structure, {}, {}, {}});
+    for (const Workload& workload : plan.workloads) {
+      for (const unsigned threads : plan.threads) {
+        const Row* row = find(workload, structure->name, threads);
+        score.ratios.push_back(ratio(row, find(workload, kYardstick, 1)));
+        if (row != nullptr) score.bytes_per_key = row->bytes_per_key;
+      }
+    }
+    score.mean = geometric_mean(score.ratios);
+  }
+  std::ranges::sort(scores, std::greater(), &Score::mean);
+  return scores;
+}
+
+std::vector<std::string> Results::omissions() const {
+  std::vector<std::string> sentences;
+  for (const Structure* structure : plan.structures) {
+    for (const Workload& workload : plan.workloads) {
+      const std::string_view why = obstacle(*structure, workload, plan.threads.back());
+      if (why.empty()) continue;
+      add_once(sentences, fmt::format("{} {}, so some points are skipped.", structure->name, why));
+    }
+  }
+  if (std::ranges::any_of(rows, [](const Row& row) { return !row.bytes_per_key; })) {
+    sentences.emplace_back(machine.allocator.starts_with("jemalloc")
+                               ? "Bytes a key are not given where the keys are too few to measure."
+                               : "Bytes a key are not measured: this build is without jemalloc.");
+  }
+  if (!machine.sanitizer.empty()) {
+    sentences.push_back(
+        fmt::format("This is a build with {}: its speeds say nothing about the structures.",
+                    machine.sanitizer));
+  }
+  if (plan.threads.back() > machine.cpus) {
+    sentences.push_back(
+        fmt::format("{} threads share {} CPUs.", plan.threads.back(), machine.cpus));
+  }
+  return sentences;
+}
+
+std::vector<std::string> Results::failures() const {
+  std::vector<std::string> sentences;
+  for (const Row& row : rows) {
+    if (row.valid()) continue;
+    add_once(sentences, fmt::format("{} is INVALID on {}: {}", row.structure->name,
+                                    row.workload->name, row.failure));
+  }
+  return sentences;
+}
+
+}  // namespace grove::detail::experiments

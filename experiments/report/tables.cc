@@ -1,0 +1,162 @@
+#include "experiments/report/tables.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace grove::detail::experiments {
+namespace {
+
+constexpr const char* kNotRun = "-";
+
+std::string bytes_cell(std::optional<double> bytes) {
+  return bytes ? fmt::format("{:.1f}", *bytes) : "n/a";
+}
+
+std::string ratio_cell(std::optional<double> ratio) {
+  return ratio ? fmt::format("{:.2f}", *ratio) : kNotRun;
+}
+
+std::string throughput_cell(const Row* row) {
+  if (row == nullptr) return kNotRun;
+  if (!row->valid()) return "INVALID";
+  if (row->trials.size() == 1) return figure(row->mops());
+  const double spread = (row->max_mops() - row->min_mops()) / 2 / row->mops();
+  return fmt::format("{} {:>4}", figure(row->mops()), fmt::format("±{:.0f}%", 100 * spread));
+}
+
+/// In characters, not bytes.
+std::size_t width_of(std::string_view text) {
+  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+}  // namespace
+
+std::string figure(double value) {
+  int decimals = 0;
+  for (double scaled = value; scaled < 99.95 && decimals < 6; scaled *= 10) ++decimals;
+  return fmt::format("{:.{}f}", value, decimals);
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  std::string digits = std::to_string(count);
+  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
+}
+
+Table ranking_table(const Results& results, const Workload& workload) {
+  const bool has_baseline = results.find(workload, kBaseline, results.plan.threads[0]) != nullptr;
+  Table table = {{"Structure"}};
+  for (const unsigned threads : results.plan.threads) {
+    table[0].push_back("Mops/s, " + counted(threads, "thread"));
+    if (has_baseline) table[0].push_back(fmt::format("vs {}", kBaseline));
+  }
+  table[0].emplace_back("Bytes a key");
+  for (const Row* ranked : results.ranking(workload)) {
+    auto& line = table.emplace_back(1, std::string(ranked->structure->name));
+    for (const unsigned threads : results.plan.threads) {
+      const Row* row = results.find(workload, ranked->structure->name, threads);
+      line.push_back(throughput_cell(row));
+      if (has_baseline)
+        line.push_back(ratio_cell(row ? results.over_baseline(*row) : std::nullopt));
+    }
+    line.push_back(bytes_cell(ranked->bytes_per_key));
+  }
+  return table;
+}
+
+Table score_table(const Results& results) {
+  const Plan& plan = results.plan;
+  Table table = {{"Structure"}};
+  for (const Workload& workload : plan.workloads) table[0].push_back(workload.name);
+  table[0].insert(table[0].end(), {"Score", "Bytes a key"});
+  for (const Score& score : results.scores()) {
+    auto& line = table.emplace_back(1, std::string(score.structure->name));
+    auto ratio = score.ratios.begin();
+    for (const Workload& workload : plan.workloads) {
+      std::string& cell = line.emplace_back();
+      for (const unsigned threads : plan.threads) {
+        const Row* row = results.find(workload, score.structure->name, threads);
+        if (!cell.empty()) cell += " / ";
+        cell += row != nullptr && !row->valid() ? "INVALID" : ratio_cell(*ratio);
+        ++ratio;
+      }
+    }
+    line.insert(line.end(), {ratio_cell(score.mean), bytes_cell(score.bytes_per_key)});
+  }
+  return table;
+}
+
+std::string to_markdown(const Table& table) {
+  std::vector<std::size_t> widths(table[0].size());
+  for (const auto& line : table) {
+    for (std::size_t i = 0; i < line.size(); ++i)
+      widths[i] = std::max(widths[i], width_of(line[i]));
+  }
+  std::string text;
+  for (const auto& line : table) {
+    text += fmt::format("| {:<{}} |", line[0], widths[0]);
+    for (std::size_t i = 1; i < line.size(); ++i)
+      text += fmt::format(" {:>{}} |", line[i], widths[i]);
+    text += '\n';
+    if (&line != &table.front()) continue;
+    text += fmt::format("|{:-<{}}|", "", widths[0] + 2);
+    for (std::size_t i = 1; i < line.size(); ++i)
+      text += fmt::format("{:->{}}|", ":", widths[i] + 2);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string caption(const Machine& machine) {
+  return fmt::format("{}, {}, {:.0f} GiB; {}; {}, {}, {}", machine.cpu,
+                     counted(machine.cpus, "CPU"),
+                     static_cast<double>(machine.memory_bytes) / 0x1p30, machine.system,
+                     machine.compiler, machine.vector_extension, machine.allocator);
+}
+
+std::string caption(const Workload& workload) {
+  std::string mix;
+  for (std::size_t i = 0; i < kOperationCount; ++i) {
+    if (workload.mix[i] == 0) continue;
+    mix += fmt::format("{}{:.3g}% {}", mix.empty() ? "" : ", ", 100 * workload.mix[i],
+                       name_of(static_cast<Operation>(i)));
+  }
+  const Universe& universe = *workload.universe;
+  return fmt::format("{}; {} over {}{}, {} present at the start", mix,
+                     name_of(workload.distribution), counted(universe.size, "key"),
+                     universe.file.empty() ? "" : " from " + universe.file,
+                     universe.initial_size == universe.size ? "all" : "half");
+}
+
+std::string legend(const Results& results) {
+  const Plan& plan = results.plan;
+  const std::string medians = fmt::format("the median of {} of {:.3g} s",
+                                          counted(plan.trials, "interleaved trial"), plan.seconds);
+  if (results.scored) {
+    return fmt::format(
+        "Throughput with 1 thread / 2 threads, over that of {} with 1 thread; each is {}. The "
+        "score is the geometric mean of the {} ratios.",
+        kYardstick, medians, plan.workloads.size() * plan.threads.size());
+  }
+  return fmt::format("Millions of operations a second: {}{}. Ranked at {}.", medians,
+                     plan.trials > 1 ? ", ± half their range" : "",
+                     counted(plan.threads.back(), "thread"));
+}
+
+std::string to_text(const Results& results) {
+  std::string text = fmt::format("{}\n{}\n\n", caption(results.machine), legend(results));
+  if (results.scored) {
+    text += to_markdown(score_table(results)) + '\n';
+  } else {
+    for (const Workload& workload : results.plan.workloads) {
+      if (results.ranking(workload).empty()) continue;
+      text += fmt::format("## {}\n{}\n\n{}\n", workload.name, caption(workload),
+                          to_markdown(ranking_table(results, workload)));
+    }
+  }
+  for (const std::string& sentence : results.omissions()) text += sentence + '\n';
+  return text;
+}
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,87 @@
+"""Turns a table of structures into a library that registers them all."""
+
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "BENCHMARK_COPTS")
+
+_SOURCE = """\
+#include "experiments/engine/subject_of.h"
+#include "{header}"
+
+namespace grove::detail::experiments {{
+const Registration kEntry(describe<grove::{type}>(
+    "{name}", Kind::{kind}, R"({summary})", Runs::{runs}));
+}}
+"""
+
+# The values of `Kind` in engine/structure.h.
+CONSTRUCTION = "kConstruction"
+HANDCRAFTED = "kHandcrafted"
+SEQUENTIAL = "kSequential"
+
+def structure(name, kind, library, type, summary, by_default = True):
+    """One line of the table.
+
+    Args:
+      name: what `--structures` calls it.
+      kind: CONSTRUCTION, HANDCRAFTED or SEQUENTIAL.
+      library: its target, whose folder and name are also those of its header.
+      type: its C++ type in namespace grove, in terms of `Key` and `Value`.
+      summary: a few words for `--list` and the report.
+      by_default: whether it runs when no structure is named.
+
+    Returns:
+      An element for the `structures` of `registry`.
+    """
+    return struct(
+        name = name,
+        library = library,
+        source = _SOURCE.format(
+            header = library.lstrip("/").replace(":", "/") + ".h",
+            type = type,
+            name = name,
+            kind = kind,
+            summary = summary,
+            runs = "kByDefault" if by_default else "kOnRequest",
+        ),
+    )
+
+def _source_impl(ctx):
+    ctx.actions.write(ctx.outputs.out, ctx.attr.text)
+
+_source = rule(_source_impl, attrs = {"out": attr.output(), "text": attr.string()})
+
+def registering_library(name, srcs, deps = [], **kwargs):
+    """Sources that register structures. Nothing refers to them, so the linker is told to keep them.
+
+    Args:
+      name: the target.
+      srcs: its sources.
+      deps: what they need besides the engine.
+      **kwargs: passed to cc_library.
+    """
+    cc_library(
+        name = name,
+        srcs = srcs,
+        copts = BENCHMARK_COPTS,
+        deps = deps + ["//experiments/engine:structure"],
+        alwayslink = True,
+        **kwargs
+    )
+
+def registry(name, structures, deps, **kwargs):
+    """A library that registers `structures`, and whatever `deps` register.
+
+    Each structure gets a source file of its own. The compiler limits how much inlining may grow a
+    file, so in a shared one a structure's speed would depend on its neighbours. A change to one
+    tree also recompiles that tree alone.
+
+    Args:
+      name: the target.
+      structures: results of `structure`.
+      deps: libraries made by `registering_library`.
+      **kwargs: passed to cc_library.
+    """
+    for each in structures:
+        _source(name = each.name + "_source", out = each.name + ".cc", text = each.source)
+        registering_library(name = each.name, srcs = [each.name + ".cc"], deps = [each.library])
+    cc_library(name = name, deps = [each.name for each in structures] + deps, **kwargs)

@@ -1,0 +1,30 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "BENCHMARK_COPTS", "grove_test")
+
+package(default_visibility = ["//experiments:__subpackages__"])
+
+# Apart, so that a change to a distribution does not recompile every structure.
+cc_library(
+    name = "batch",
+    hdrs = ["batch.h"],
+)
+
+cc_library(
+    name = "workload",
+    srcs = [
+        "stream.cc",
+        "workload.cc",
+        "zipf.cc",
+    ],
+    hdrs = [
+        "random.h",
+        "stream.h",
+        "workload.h",
+        "zipf.h",
+    ],
+    copts = BENCHMARK_COPTS,
+    deps = [
+        ":batch",
+        "//tools:fmt",
+    ],
+)

@@ -1,0 +1,54 @@
+/// @file
+/// Random numbers that cost little beside a lookup, and are the same on every standard library.
+
+#pragma once
+
+#include <cstdint>
+
+namespace grove::detail::experiments {
+
+/// A bijection that makes neighbouring numbers look unrelated: the finaliser of SplitMix64.
+constexpr std::uint64_t scramble(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+/// A number in [0, 1), in units of 2^-64.
+using Fraction = std::uint64_t;
+
+/// The nearest fraction not above `x`, which is in [0, 1].
+constexpr Fraction to_fraction(double x) {
+  return x >= 1 ? ~Fraction{0} : static_cast<Fraction>(x * 0x1p64);
+}
+
+/// The product of a fraction and an integer. If the fraction is uniform, both parts are uniform
+/// and independent up to `n / 2^64`, so one random number makes two choices.
+struct Product {
+  std::uint64_t whole;
+  Fraction rest;
+};
+
+constexpr Product multiply(Fraction fraction, std::uint64_t n) {
+  const auto product = static_cast<unsigned __int128>(fraction) * n;
+  return {static_cast<std::uint64_t>(product >> 64), static_cast<Fraction>(product)};
+}
+
+/// SplitMix64. No draw waits for the one before it, so a loop of draws is pipelined or vectorised.
+class Random {
+ public:
+  explicit Random(std::uint64_t seed) : counter_(scramble(seed)) {}
+
+  Fraction next() { return scramble(counter_ += 0x9e3779b97f4a7c15); }
+
+  /// Uniform in [0, n).
+  std::uint64_t below(std::uint64_t n) { return multiply(next(), n).whole; }
+
+  /// Uniform in [0, 1).
+  double real() { return static_cast<double>(next() >> 11) * 0x1p-53; }
+
+ private:
+  std::uint64_t counter_;
+};
+
+}  // namespace grove::detail::experiments

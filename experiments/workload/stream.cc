@@ -1,0 +1,128 @@
+#include "experiments/workload/stream.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace grove::detail::experiments {
+namespace {
+
+constexpr std::uint64_t kScrambledRanks = 10'000'000'000;
+
+std::uint64_t count_of(const Batch& batch, Operation operation) {
+  return std::count(batch.operations.begin(), batch.operations.end(), operation);
+}
+
+/// Inverts the exponential distribution cut off at `count`.
+std::uint64_t exponential_age(Random& random, std::uint64_t count, double mean) {
+  const double mass = -std::expm1(-static_cast<double>(count) / mean);
+  const double age = -mean * std::log1p(-mass * random.real());
+  return std::min(static_cast<std::uint64_t>(age), count - 1);
+}
+
+}  // namespace
+
+Stream::Stream(const Workload& workload, Cursors& cursors, std::uint64_t seed)
+    : workload_(workload), cursors_(cursors), random_(seed), scatter_(workload.universe->size) {
+  double sum = 0;
+  for (std::size_t i = 0; i < thresholds_.size(); ++i) {
+    sum += workload.mix[i];
+    thresholds_[i] = static_cast<std::uint32_t>(std::llround(sum * 0x1p31));
+  }
+  if (workload.exponent > 0) {
+    const bool scrambled = workload.distribution == Distribution::kScrambledZipf;
+    ranks_.emplace(scrambled ? kScrambledRanks : workload.universe->size, workload.exponent);
+  }
+  if (workload.zipf_scan_lengths) {
+    scan_lengths_.emplace(workload.max_scan_length - workload.min_scan_length + 1, kYcsbExponent);
+  }
+}
+
+void Stream::draw(Batch& batch) {
+  batch.size = Batch::kCapacity;
+  draw_operations(batch);
+  draw_keys(batch);
+  if (workload_.has(Operation::kScan)) draw_scan_lengths(batch);
+}
+
+// Here and below the loop works on local copies, which a store to the batch cannot alias.
+void Stream::draw_operations(Batch& batch) {
+  Random random(random_.next());
+  const auto thresholds = thresholds_;
+  for (Operation& operation : batch.operations) {
+    const auto point = static_cast<std::uint32_t>(random.next() >> 33);
+    std::uint32_t passed = 0;
+    for (const std::uint32_t threshold : thresholds) passed += threshold <= point;
+    operation = static_cast<Operation>(passed);
+  }
+}
+
+template <class Choose>
+void Stream::choose_keys(Batch& batch, Choose choose) {
+  Random random(random_.next());
+  const Universe& universe = *workload_.universe;
+  std::uint64_t count = universe.size;
+  if (workload_.grows()) {
+    count += cursors_.appended.fetch_add(count_of(batch, Operation::kInsert));
+    for (std::size_t i = 0; i < Batch::kCapacity; ++i) {
+      batch.keys[i] = batch.operations[i] == Operation::kInsert ? count++ : choose(random, count);
+    }
+  } else {
+    for (Key& number : batch.keys) number = choose(random, count);
+  }
+  // A loop of its own, so that the cache misses in a long list of keys overlap.
+  if (universe.hashed || !universe.listed.empty()) {
+    for (Key& key : batch.keys) key = universe.key(key);
+  }
+}
+
+void Stream::draw_keys(Batch& batch) {
+  const std::uint64_t size = workload_.universe->size;
+  switch (workload_.distribution) {
+    case Distribution::kUniform:
+      return choose_keys(batch, [size](Random& random, auto) { return random.below(size); });
+    case Distribution::kZipf:
+      return choose_keys(batch, [&](Random& random, auto) { return scatter_((*ranks_)(random)); });
+    case Distribution::kScrambledZipf:
+      return choose_keys(batch, [&](Random& random, auto) {
+        return multiply(scramble((*ranks_)(random) + 1), size).whole;
+      });
+    case Distribution::kLatest:
+      return choose_keys(batch, [&](Random& random, std::uint64_t count) {
+        return count - 1 - zipf_age(random, count);
+      });
+    case Distribution::kExponential:
+      return choose_keys(batch, [&](Random& random, std::uint64_t count) {
+        return count - 1 - exponential_age(random, count, workload_.mean_age);
+      });
+    case Distribution::kHotspot: {
+      const auto hot = static_cast<std::uint64_t>(workload_.hot_keys * static_cast<double>(size));
+      return choose_keys(batch, [&](Random& random, auto) {
+        const bool is_hot = hot == size || (hot > 0 && random.real() < workload_.hot_operations);
+        return is_hot ? random.below(hot) : hot + random.below(size - hot);
+      });
+    }
+    case Distribution::kSequential: {
+      const std::uint64_t appends = workload_.grows() ? count_of(batch, Operation::kInsert) : 0;
+      std::uint64_t next = cursors_.sequential.fetch_add(Batch::kCapacity - appends);
+      return choose_keys(batch, [&](Random&, auto) { return next++ % size; });
+    }
+  }
+}
+
+// The sampler covers more ages than there are keys, so that it is seldom rebuilt as they grow.
+std::uint64_t Stream::zipf_age(Random& random, std::uint64_t count) {
+  if (ranks_->size() < count) ranks_.emplace(2 * count, workload_.exponent);
+  while (true) {
+    if (const std::uint64_t age = (*ranks_)(random); age < count) return age;
+  }
+}
+
+void Stream::draw_scan_lengths(Batch& batch) {
+  const std::uint32_t least = workload_.min_scan_length;
+  const std::uint32_t choices = workload_.max_scan_length - least + 1;
+  for (std::uint32_t& length : batch.scan_lengths) {
+    length = least + (scan_lengths_ ? (*scan_lengths_)(random_) : random_.below(choices));
+  }
+}
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,55 @@
+/// @file
+/// Turns a workload into batches of operations.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <optional>
+
+#include "experiments/workload/batch.h"
+#include "experiments/workload/random.h"
+#include "experiments/workload/workload.h"
+#include "experiments/workload/zipf.h"
+
+namespace grove::detail::experiments {
+
+/// All that the streams of a trial share. A stream reserves a whole batch's numbers at once, so
+/// that these counters are not what is measured.
+struct alignas(128) Cursors {
+  std::atomic<std::uint64_t> appended = 0;    ///< Keys added to the universe.
+  std::atomic<std::uint64_t> sequential = 0;  ///< Keys drawn by `Distribution::kSequential`.
+};
+
+/// One thread's operations. The workload and the cursors must outlive it.
+class Stream {
+ public:
+  Stream(const Workload& workload, Cursors& cursors, std::uint64_t seed);
+
+  /// Fills the whole batch.
+  void draw(Batch& batch);
+
+ private:
+  void draw_operations(Batch& batch);
+  void draw_keys(Batch& batch);
+  void draw_scan_lengths(Batch& batch);
+
+  /// Sets each key from `choose(random, count)`, which returns a number below `count`, the size
+  /// that the universe has grown to.
+  template <class Choose>
+  void choose_keys(Batch& batch, Choose choose);
+
+  std::uint64_t zipf_age(Random& random, std::uint64_t count);
+
+  const Workload& workload_;
+  Cursors& cursors_;
+  Random random_;
+  /// Operation `i` is drawn if exactly `i` of these are at most a random 31-bit number.
+  std::array<std::uint32_t, kOperationCount - 1> thresholds_;
+  std::optional<Zipf> ranks_;
+  std::optional<Zipf> scan_lengths_;
+  Scatter scatter_;
+};
+
+}  // namespace grove::detail::experiments

@@ -1,0 +1,91 @@
+/// @file
+/// What a workload is: a universe of keys, a mix of operations and a way to choose among the keys.
+
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "experiments/workload/batch.h"
+#include "experiments/workload/random.h"
+
+namespace grove::detail::experiments {
+
+/// The keys that a workload draws from, numbered from 0.
+struct Universe {
+  static constexpr std::uint64_t kMaxSize = std::uint64_t{1} << 32;
+
+  std::uint64_t size = 0;
+  std::uint64_t initial_size = 0;  ///< How many of them are present when a trial starts.
+  bool hashed = false;             ///< Whether a key is the hash of its number.
+  std::vector<Key> listed = {};    ///< The keys themselves, if they came from a file.
+  std::string file = {};           ///< That file's name, printable.
+
+  /// The keys 0 to `size - 1`. Equally many inserts and erases keep half of them present, so
+  /// starting from half is starting in the steady state.
+  static std::shared_ptr<const Universe> range(std::uint64_t size);
+  /// These distinct keys, half of them present.
+  static std::shared_ptr<const Universe> of(std::vector<Key> keys, std::string file);
+
+  /// Unless the keys are listed, `number` may be `size` or more: that is how YCSB's table grows.
+  Key key(std::uint64_t number) const {
+    if (!listed.empty()) return listed[number];
+    return hashed ? scramble(number) : number;
+  }
+};
+
+/// How the number of a key is chosen. All but the first two are YCSB's.
+enum class Distribution {
+  kUniform,
+  kZipf,           ///< Zipf over the universe, with the hot keys scattered.
+  kScrambledZipf,  ///< Zipf over 10^10 ranks, which are hashed onto the universe.
+  kLatest,         ///< Zipf by age: the newest key is the hottest.
+  kExponential,    ///< Exponential by age.
+  kHotspot,        ///< Uniform in a hot set, or else uniform among the rest.
+  kSequential,     ///< Each key in turn.
+};
+
+std::string_view name_of(Distribution distribution);
+std::string_view name_of(Operation operation);
+
+/// The exponent of every Zipf distribution in YCSB.
+inline constexpr double kYcsbExponent = 0.99;
+
+struct Workload {
+  std::string name;  ///< Printable.
+  std::shared_ptr<const Universe> universe;
+  std::array<double, kOperationCount> mix = {};  ///< Each operation's share. The sum is 1.
+  bool inserts_append = false;                   ///< Whether inserts take brand-new keys.
+
+  Distribution distribution = Distribution::kUniform;
+  double exponent = 0;        ///< Of the three Zipf distributions.
+  double mean_age = 0;        ///< Of `kExponential`, in keys.
+  double hot_keys = 0;        ///< Of `kHotspot`: the share of the keys that is hot...
+  double hot_operations = 0;  ///< ...and the share of the operations that goes to them.
+
+  std::uint32_t min_scan_length = 1;
+  std::uint32_t max_scan_length = 1;
+  bool zipf_scan_lengths = false;  ///< Short scans are likelier; otherwise lengths are uniform.
+
+  double share(Operation operation) const { return mix[static_cast<std::size_t>(operation)]; }
+  double& share(Operation operation) { return mix[static_cast<std::size_t>(operation)]; }
+  bool has(Operation operation) const { return share(operation) > 0; }
+
+  /// Whether the structure grows for as long as a trial lasts.
+  bool grows() const { return inserts_append && has(Operation::kInsert); }
+  /// Whether keys are chosen by age, among the appended ones too.
+  bool follows_inserts() const;
+  /// Whether every key looked up is certain to be present.
+  bool always_finds() const;
+};
+
+/// Finds, with `update_percent` of the operations split evenly between inserts and erases.
+/// An exponent of 0 is the uniform distribution.
+Workload update_workload(std::shared_ptr<const Universe> universe, double update_percent,
+                         double exponent = 0);
+
+}  // namespace grove::detail::experiments
