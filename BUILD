@@ -1,1 +1,5 @@
-# The root package has no targets of its own: README.md lists the ones to start from.
+# Libraries in `grove::detail` are visible to Grove's own packages only.
+package_group(
+    name = "internal",
+    packages = ["//..."],
+)

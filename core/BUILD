@@ -1,19 +1,151 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 
-package(default_visibility = ["//visibility:public"])
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "backoff",
+    hdrs = ["backoff.h"],
+)
+
+cc_library(
+    name = "cache_line",
+    hdrs = ["cache_line.h"],
+)
 
 cc_library(
     name = "dictionary",
     hdrs = ["dictionary.h"],
+    visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "epoch",
+    hdrs = ["epoch.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":cache_line",
+        ":limbo",
+        ":per_thread",
+        ":thread_index",
+    ],
+)
+
+cc_library(
+    name = "events",
+    hdrs = ["events.h"],
+    visibility = ["//visibility:public"],
+    deps = [":cache_line"],
+)
+
+cc_library(
+    name = "graphviz",
+    hdrs = ["graphviz.h"],
 )
 
 cc_library(
     name = "inspection",
     hdrs = ["inspection.h"],
+    visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "key_masks",
+    hdrs = ["key_masks.h"],
+)
+
+cc_library(
+    name = "limbo",
+    hdrs = ["limbo.h"],
+)
+
+cc_library(
+    name = "mcs_lock",
+    hdrs = ["mcs_lock.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":backoff",
+        ":cache_line",
+    ],
+)
+
+cc_library(
+    name = "node_search",
+    hdrs = ["node_search.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":key_masks",
+        ":packed",
+    ],
+)
+
+cc_library(
+    name = "options",
+    hdrs = ["options.h"],
+    visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "packed",
+    hdrs = ["packed.h"],
+    deps = [":epoch"],
+)
+
+cc_library(
+    name = "per_thread",
+    hdrs = ["per_thread.h"],
+    deps = [
+        ":cache_line",
+        ":thread_index",
+    ],
+)
+
+cc_library(
+    name = "queries",
+    hdrs = ["queries.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":side",
+        ":sweep",
+    ],
+)
+
+cc_library(
+    name = "rw_lock",
+    hdrs = ["rw_lock.h"],
+    visibility = ["//visibility:public"],
+    deps = [":backoff"],
+)
+
+cc_library(
+    name = "seq_lock",
+    hdrs = ["seq_lock.h"],
+    visibility = ["//visibility:public"],
+    deps = [":backoff"],
+)
+
+cc_library(
+    name = "side",
+    hdrs = ["side.h"],
+    visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "sweep",
+    hdrs = ["sweep.h"],
+    visibility = ["//visibility:public"],
+    deps = [":side"],
 )
 
 cc_library(
     name = "thread_index",
     hdrs = ["thread_index.h"],
+    visibility = ["//visibility:public"],
     deps = ["//tools:pthread"],
+)
+
+cc_library(
+    name = "ttas_lock",
+    hdrs = ["ttas_lock.h"],
+    visibility = ["//visibility:public"],
+    deps = [":backoff"],
 )

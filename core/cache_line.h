@@ -1,0 +1,22 @@
+/// @file
+/// The unit in which processors share and fetch memory.
+
+#pragma once
+
+#include <cstddef>
+
+namespace grove::detail {
+
+/// Fixed, unlike std::hardware_destructive_interference_size, so that no layout depends on flags.
+inline constexpr std::size_t kCacheLine = 64;
+
+/// Starts loading every line of an object, so that its cache misses overlap instead of queueing.
+template <std::size_t Bytes>
+[[gnu::always_inline]] inline void prefetch(const void* object) noexcept {
+#pragma GCC unroll 16
+  for (std::size_t offset = 0; offset < Bytes; offset += kCacheLine) {
+    __builtin_prefetch(static_cast<const char*>(object) + offset);
+  }
+}
+
+}  // namespace grove::detail

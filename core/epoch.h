@@ -1,0 +1,209 @@
+/// @file
+/// Epoch-based memory reclamation, after DEBRA (Brown 2015).
+///
+/// A thread that unlinks a node cannot free it, because others may still be reading it. So readers
+/// *pin* themselves by announcing the current epoch, and the unlinker *retires* the node:
+///
+///     epoch            s              s + 1             s + 2
+///     unlinker    unlink, stamp s                       free
+///     reader   [pinned at s or earlier ......]
+///
+/// The epoch advances only when every pinned thread has announced it. A reader that can reach the
+/// node was pinned before the unlinking, so it announced s or less, and the step from s + 1 to
+/// s + 2 waits for it.
+///
+/// As in DEBRA, each thread keeps its own garbage, a thread between operations holds nobody up, and
+/// the check of the announcements is spread over many operations. Two things differ. Garbage is
+/// stamped in batches, where DEBRA rotates three bags. And threads may exit: their garbage passes
+/// to the next thread with their index, or is collected by whoever notices it.
+
+#pragma once
+
+#include <atomic>
+#include <cassert>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <stdexcept>
+
+#include "core/cache_line.h"
+#include "core/limbo.h"
+#include "core/per_thread.h"
+#include "core/thread_index.h"
+
+namespace grove {
+
+/// The epoch and the garbage of one data structure. Not for programs in which a thread may stop for
+/// long inside an operation: nothing retired meanwhile is freed until it goes on.
+///
+/// No function here waits for another thread.
+class EpochDomain {
+  struct Participant;
+
+ public:
+  struct Options {
+    /// A thread that has garbage tries to free some after this many operations.
+    unsigned collect_interval = 64;
+    /// How many epochs garbage waits. Two protect whatever a pinned thread reached by itself.
+    unsigned grace = 2;
+  };
+
+  /// Keeps its thread pinned: nothing that the thread can reach is freed. Guards may nest.
+  class [[nodiscard]] Guard {
+   public:
+    Guard(const Guard&) = delete;
+    Guard& operator=(const Guard&) = delete;
+    ~Guard() { domain_.leave(me_); }
+
+    /// Makes room for `count` calls of retire(). Call it before the step that cannot be undone.
+    void reserve(std::size_t count) { me_.limbo.reserve(count); }
+
+    /// Deletes an object, already unlinked, once no thread can reach it. Without a reservation it
+    /// may allocate, and ends the program if that fails.
+    template <class T>
+    void retire(const T* object) noexcept {
+      add(object, nullptr, [](void* garbage, void*) noexcept { delete static_cast<T*>(garbage); });
+    }
+
+    /// The same, but calls `owner.dispose(object)`. The owner must outlive the domain.
+    template <class T, class Owner>
+    void retire(T* object, Owner& owner) noexcept {
+      add(object, &owner, [](void* garbage, void* context) noexcept {
+        static_cast<Owner*>(context)->dispose(static_cast<T*>(garbage));
+      });
+    }
+
+   private:
+    friend EpochDomain;
+
+    explicit Guard(EpochDomain& domain) : domain_(domain), me_(domain.participants_.local()) {
+      domain_.enter(me_);
+    }
+
+    void add(const void* object, void* context, detail::Limbo::Dispose dispose) {
+      if (me_.limbo.empty()) me_.has_garbage.store(true, std::memory_order_relaxed);
+      me_.limbo.add(const_cast<void*>(object), dispose, context);
+    }
+
+    EpochDomain& domain_;
+    Participant& me_;
+  };
+
+  EpochDomain() : EpochDomain(Options{}) {}
+
+  explicit EpochDomain(Options options) : options_(options) {
+    if (options.grace < 2) throw std::invalid_argument("grove: garbage must wait two epochs");
+  }
+
+  EpochDomain(const EpochDomain&) = delete;
+  EpochDomain& operator=(const EpochDomain&) = delete;
+
+  /// Frees all garbage. No thread may be pinned.
+  ~EpochDomain() {
+    participants_.for_each([](Participant& participant) {
+      assert(participant.guards == 0);
+      participant.limbo.stamp(0);
+      participant.limbo.dispose_through(std::numeric_limits<std::uint64_t>::max());
+    });
+  }
+
+  /// Pins the calling thread. A thread's first call may allocate.
+  Guard pin() { return Guard(*this); }
+
+  /// How many retired objects have been freed so far.
+  std::uint64_t reclaimed() const noexcept { return reclaimed_.load(std::memory_order_relaxed); }
+
+ private:
+  static constexpr std::uint64_t kQuiescent = 0;
+  static constexpr int kChecksPerCollection = 16;
+
+  struct Participant {
+    std::atomic<std::uint64_t> announced = kQuiescent;
+    std::atomic<bool> has_garbage = false;  ///< A hint for adopt().
+
+    // The rest belongs to whoever holds the thread index.
+    bool collecting = false;
+    unsigned guards = 0;
+    unsigned operations = 0;          ///< Since the last collection.
+    std::uint64_t checked_epoch = 0;  ///< The epoch that this thread is trying to end,
+    std::size_t checked = 0;          ///< and how many threads it knows not to object.
+    detail::Limbo limbo;
+  };
+
+  void enter(Participant& me) noexcept {
+    if (me.guards++ > 0) return;
+    me.announced.store(epoch(), std::memory_order_release);  // To try_advance().
+    // With the fences in try_advance() and free_expired(): either the collector sees this
+    // announcement, or this thread sees the unlinking of all that the collector will free.
+    std::atomic_thread_fence(std::memory_order_seq_cst);
+  }
+
+  void leave(Participant& me) noexcept {
+    if (--me.guards > 0) return;
+    me.announced.store(kQuiescent, std::memory_order_release);  // To try_advance().
+    if (!me.limbo.empty() && ++me.operations >= options_.collect_interval) collect(me);
+  }
+
+  [[gnu::noinline]] void collect(Participant& me) noexcept {
+    if (me.collecting) return;  // A destructor that we are running has used the structure.
+    me.collecting = true;
+    me.operations = 0;
+    free_expired(me);
+    try_advance(me);
+    me.collecting = false;
+  }
+
+  /// Checks a few more announcements, and ends the epoch once all have been checked.
+  void try_advance(Participant& me) noexcept {
+    std::uint64_t current = epoch();
+    std::atomic_thread_fence(std::memory_order_seq_cst);  // With enter().
+    if (me.checked_epoch != current) {
+      me.checked_epoch = current;
+      me.checked = 0;
+    }
+    for (int i = 0; i < kChecksPerCollection; ++i, ++me.checked) {
+      me.checked = participants_.next(me.checked);
+      if (me.checked == kMaxThreads) {
+        // To epoch(), passing on what was acquired from each thread that left.
+        epoch_.compare_exchange_strong(current, current + 1, std::memory_order_acq_rel);
+        return;
+      }
+      Participant& other = participants_.at(me.checked);
+      const auto announced = other.announced.load(std::memory_order_acquire);  // enter(), leave().
+      if (announced == kQuiescent) {
+        adopt(other, me.checked);
+      } else if (announced != current) {
+        return;
+      }
+    }
+  }
+
+  /// Collects for a thread that has exited, by standing in as the holder of its index.
+  void adopt(Participant& other, std::size_t index) noexcept {
+    if (!other.has_garbage.load(std::memory_order_relaxed)) return;
+    if (!detail::ThreadIndices::try_claim(index)) return;
+    free_expired(other);
+    detail::ThreadIndices::release(index);
+  }
+
+  void free_expired(Participant& owner) noexcept {
+    std::atomic_thread_fence(std::memory_order_seq_cst);  // With enter(): unlink, then stamp.
+    const std::uint64_t current = epoch();
+    owner.limbo.stamp(current);
+    if (current <= options_.grace) return;
+    const std::size_t freed = owner.limbo.dispose_through(current - options_.grace);
+    if (freed > 0) reclaimed_.fetch_add(freed, std::memory_order_relaxed);
+    if (owner.limbo.empty()) owner.has_garbage.store(false, std::memory_order_relaxed);
+  }
+
+  std::uint64_t epoch() const noexcept {
+    return epoch_.load(std::memory_order_acquire);  // From try_advance().
+  }
+
+  const Options options_;
+  detail::PerThread<Participant> participants_;
+  alignas(detail::kCacheLine) std::atomic<std::uint64_t> epoch_ = kQuiescent + 1;
+  alignas(detail::kCacheLine) std::atomic<std::uint64_t> reclaimed_ = 0;
+};
+
+}  // namespace grove

@@ -1,0 +1,85 @@
+/// @file
+/// Counts of what happened inside a structure, for tests and experiments.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "core/cache_line.h"
+
+namespace grove {
+
+/// Each structure counts those of these that it has.
+enum class Event {
+  kRetry,        ///< An update or a rebalancing step lost a race and started again.
+  kScanRetry,    ///< A query over several keys was disturbed and started again.
+  kScanLocked,   ///< Such a query gave up on optimism and took locks.
+  kReclaim,      ///< A retired object was freed.
+  kLeafSplit,    ///< An insert split a full leaf.
+  kAbsorb,       ///< A tagged node was absorbed into its parent.
+  kInnerSplit,   ///< A tagged node did not fit into its parent, which was split.
+  kMerge,        ///< An underfull node was merged with its sibling.
+  kDistribute,   ///< An underfull node took keys from its sibling.
+  kElimination,  ///< An update was linearized beside another and changed nothing.
+};
+
+/// The name of each Event, in order.
+inline constexpr auto kEventNames = std::to_array<std::string_view>({
+    "retry",
+    "scan-retry",
+    "scan-locked",
+    "reclaim",
+    "leaf-split",
+    "absorb",
+    "inner-split",
+    "merge",
+    "distribute",
+    "elimination",
+});
+
+/// What `events()` returns: how often each Event has happened since construction.
+class EventCounts {
+ public:
+  std::uint64_t& operator[](Event event) { return counts_[static_cast<std::size_t>(event)]; }
+  std::uint64_t operator[](Event event) const { return counts_[static_cast<std::size_t>(event)]; }
+
+ private:
+  std::array<std::uint64_t, kEventNames.size()> counts_{};
+};
+
+namespace detail {
+
+/// A structure's counters. Switched off, they are empty and do nothing.
+template <bool Enabled>
+class EventCounter {
+ public:
+  void count(Event /*event*/) const noexcept {}
+};
+
+template <>
+class alignas(kCacheLine) EventCounter<true> {
+ public:
+  void count(Event event) const noexcept {
+    counts_[static_cast<std::size_t>(event)].fetch_add(1, std::memory_order_relaxed);
+  }
+
+  /// @param reclaimed The figure for Event::kReclaim, which the EpochDomain keeps.
+  EventCounts read(std::uint64_t reclaimed) const noexcept {
+    EventCounts result;
+    for (std::size_t i = 0; i < counts_.size(); ++i) {
+      result[static_cast<Event>(i)] = counts_[i].load(std::memory_order_relaxed);
+    }
+    result[Event::kReclaim] = reclaimed;
+    return result;
+  }
+
+ private:
+  mutable std::array<std::atomic<std::uint64_t>, kEventNames.size()> counts_{};
+};
+
+}  // namespace detail
+}  // namespace grove

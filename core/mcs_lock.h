@@ -1,0 +1,96 @@
+/// @file
+/// The queue lock of Mellor-Crummey and Scott (1991), made safe for more threads than cores.
+
+#pragma once
+
+#include <atomic>
+
+#include "core/backoff.h"
+#include "core/cache_line.h"
+
+namespace grove {
+
+/// A mutex whose waiters form a queue, each spinning on its own cache line. With few cores a
+/// TtasLock is smaller and faster.
+///
+///     held_ <-watches- head --next--> waiter --next--> waiter <-- tail_
+///
+/// The published lock hands itself to the next waiter. If that thread is descheduled, all wait for
+/// it, and each critical section then costs a context switch. So here the queue hands on only the
+/// right to *watch* the lock. While the head is spinning it reserves the lock, and service is first
+/// come, first served. Before it gives up its core it drops the reservation, and threads that are
+/// running may overtake.
+///
+/// A waiter leaves the queue as it takes the lock, so its node lives on the stack of lock() and the
+/// interface is that of std::mutex. Deadlock-free.
+class McsLock {
+ public:
+  void lock() noexcept {
+    if (!try_lock()) lock_contended();
+  }
+
+  bool try_lock() noexcept { return !reserved_.load(std::memory_order_relaxed) && take(); }
+
+  void unlock() noexcept {
+    held_.store(false, std::memory_order_release);  // To take().
+  }
+
+ private:
+  struct alignas(detail::kCacheLine) Waiter {
+    std::atomic<Waiter*> next = nullptr;
+    std::atomic<bool> is_head = false;
+  };
+
+  bool take() noexcept {
+    return !held_.load(std::memory_order_relaxed) &&
+           !held_.exchange(true, std::memory_order_acquire);  // From unlock().
+  }
+
+  [[gnu::noinline]] void lock_contended() noexcept {
+    Waiter me;
+    join_queue(me);
+    take_as_head();
+    leave_queue(me);
+  }
+
+  void join_queue(Waiter& me) noexcept {
+    // Releases `me` to the next to join, and acquires the node of the last.
+    Waiter* ahead = tail_.exchange(&me, std::memory_order_acq_rel);
+    if (ahead == nullptr) return;
+    ahead->next.store(&me, std::memory_order_release);  // To leave_queue().
+    detail::wait_until([&] {
+      return me.is_head.load(std::memory_order_acquire);  // From leave_queue().
+    });
+  }
+
+  void take_as_head() noexcept {
+    for (detail::Backoff backoff; !take(); backoff.wait()) reserve(backoff.spinning());
+    reserve(false);
+  }
+
+  /// Only the head writes the reservation. It orders nothing: exclusion rests on `held_` alone.
+  void reserve(bool wanted) noexcept {
+    if (reserved_.load(std::memory_order_relaxed) != wanted) {
+      reserved_.store(wanted, std::memory_order_relaxed);
+    }
+  }
+
+  void leave_queue(Waiter& me) noexcept {
+    Waiter* last = &me;
+    // Releases the dropped reservation to the next join_queue().
+    if (tail_.compare_exchange_strong(last, nullptr, std::memory_order_acq_rel)) return;
+    // Someone has swapped the tail, and has linked itself behind us or is about to.
+    Waiter* behind = nullptr;
+    detail::wait_until([&] {
+      behind = me.next.load(std::memory_order_acquire);  // From join_queue().
+      return behind != nullptr;
+    });
+    behind->is_head.store(true, std::memory_order_release);  // To join_queue().
+  }
+
+  std::atomic<Waiter*> tail_ = nullptr;
+  std::atomic<bool> held_ = false;
+  std::atomic<bool> reserved_ = false;
+};
+
+}  // namespace grove

@@ -1,0 +1,20 @@
+/// @file
+/// The options that all structures with concurrent readers share.
+
+#pragma once
+
+namespace grove {
+
+/// To change an option, derive from a structure's options and declare that member again:
+///
+///     struct Counting : grove::AbTreeOptions {
+///       static constexpr bool kCountEvents = true;
+///     };
+struct CommonOptions {
+  /// Whether the structure has `events()`. Counting slows it down; when off it costs nothing.
+  static constexpr bool kCountEvents = false;
+  /// A thread that has garbage tries to free some after this many operations.
+  static constexpr unsigned kCollectInterval = 64;
+};
+
+}  // namespace grove

@@ -1,0 +1,101 @@
+/// @file
+/// Any type as one word, so that it can be read while another thread writes.
+
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <type_traits>
+
+#include "core/epoch.h"
+
+namespace grove::detail {
+
+template <std::size_t Bytes>
+using Unsigned = std::conditional_t<
+    Bytes == 1, std::uint8_t,
+    std::conditional_t<Bytes == 2, std::uint16_t,
+                       std::conditional_t<Bytes == 4, std::uint32_t, std::uint64_t>>>;
+
+template <class T>
+concept FitsInWord = std::is_trivially_copyable_v<T> && sizeof(T) == sizeof(Unsigned<sizeof(T)>);
+
+/// A handle that fits a lock-free std::atomic: the value itself if it is small and plain, and
+/// otherwise a pointer to an immutable copy, a *box*. Like a raw pointer, it owns nothing.
+template <class T>
+class Packed {
+ public:
+  static constexpr bool kBoxed = !FitsInWord<T>;
+
+  Packed() = default;
+
+  /// A handle to a new copy. Someone must destroy() or retire() it.
+  static Packed make(const T& value) {
+    if constexpr (kBoxed) {
+      return Packed(new T(value));
+    } else {
+      return borrow(value);
+    }
+  }
+
+  /// A handle that is good for as long as `value` is.
+  static Packed borrow(const T& value) noexcept {
+    if constexpr (kBoxed) {
+      return Packed(std::addressof(value));
+    } else {
+      return Packed(std::bit_cast<Word>(value));
+    }
+  }
+
+  std::conditional_t<kBoxed, const T&, T> get() const noexcept {
+    if constexpr (kBoxed) {
+      return *word_;
+    } else {
+      return std::bit_cast<T>(word_);
+    }
+  }
+
+  void destroy() const noexcept {
+    if constexpr (kBoxed) delete word_;
+  }
+
+  /// Needs a reservation of `kBoxed` objects.
+  void retire(EpochDomain::Guard& guard) const noexcept {
+    if constexpr (kBoxed) guard.retire(word_);
+  }
+
+ private:
+  using Word = std::conditional_t<kBoxed, const T*, Unsigned<sizeof(T)>>;
+
+  explicit Packed(Word word) noexcept : word_(word) {}
+
+  Word word_;
+};
+
+/// Owns a new Packed copy until it is stored, so that an exception cannot leak its box.
+template <class T>
+class Unpublished {
+ public:
+  explicit Unpublished(const T& value) : packed_(Packed<T>::make(value)) {}
+  Unpublished(const Unpublished&) = delete;
+  Unpublished& operator=(const Unpublished&) = delete;
+
+  ~Unpublished() {
+    if (owned_) packed_.destroy();
+  }
+
+  Packed<T> peek() const noexcept { return packed_; }
+
+  Packed<T> release() noexcept {
+    owned_ = false;
+    return packed_;
+  }
+
+ private:
+  Packed<T> packed_;
+  bool owned_ = true;
+};
+
+}  // namespace grove::detail

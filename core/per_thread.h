@@ -1,0 +1,92 @@
+/// @file
+/// Thread-local storage that belongs to an object and can be read by other threads.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstddef>
+
+#include "core/cache_line.h"
+#include "core/thread_index.h"
+
+namespace grove::detail {
+
+/// One `T` for each thread index, each on cache lines of its own.
+///
+/// An element outlives its thread and passes, as it is, to the next thread with that index.
+/// Elements never move: they sit in segments of 4, 8, 16... that are allocated on first use.
+template <class T>
+class PerThread {
+ public:
+  PerThread() = default;
+  PerThread(const PerThread&) = delete;
+  PerThread& operator=(const PerThread&) = delete;
+
+  ~PerThread() {
+    for (auto& segment : segments_) delete[] segment.load(std::memory_order_relaxed);
+  }
+
+  /// The calling thread's element. Wait-free.
+  T& local() { return at(thread_index()); }
+
+  /// Allocates the element if it does not exist yet.
+  T& at(std::size_t index) {
+    const std::size_t segment = segment_of(index);
+    Padded* elements = load(segment);
+    if (elements == nullptr) [[unlikely]] {
+      elements = allocate(segment);
+    }
+    return elements[index - start_of(segment)].element;
+  }
+
+  /// The least index from `index` on whose element exists, or kMaxThreads.
+  std::size_t next(std::size_t index) const noexcept {
+    while (index < kMaxThreads && load(segment_of(index)) == nullptr) {
+      index = start_of(segment_of(index) + 1);
+    }
+    return index < kMaxThreads ? index : kMaxThreads;
+  }
+
+  /// Calls `visit` with each element that exists.
+  template <class Visitor>
+  void for_each(Visitor visit) {
+    for (std::size_t index = next(0); index < kMaxThreads; index = next(index + 1)) {
+      visit(at(index));
+    }
+  }
+
+ private:
+  // Two lines, because processors fetch them in pairs.
+  struct alignas(2 * kCacheLine) Padded {
+    T element{};
+  };
+
+  static constexpr std::size_t kFirstSegment = 4;
+
+  static constexpr std::size_t segment_of(std::size_t index) noexcept {
+    return static_cast<std::size_t>(std::bit_width(index / kFirstSegment + 1)) - 1;
+  }
+
+  static constexpr std::size_t start_of(std::size_t segment) noexcept {
+    return (kFirstSegment << segment) - kFirstSegment;
+  }
+
+  Padded* load(std::size_t segment) const noexcept {
+    return segments_[segment].load(std::memory_order_acquire);  // From allocate().
+  }
+
+  [[gnu::noinline]] Padded* allocate(std::size_t segment) {
+    Padded* installed = nullptr;
+    auto* fresh = new Padded[kFirstSegment << segment];
+    if (segments_[segment].compare_exchange_strong(installed, fresh)) return fresh;  // To load().
+    delete[] fresh;
+    return installed;
+  }
+
+  std::array<std::atomic<Padded*>, std::bit_width((kMaxThreads - 1) / kFirstSegment + 1)>
+      segments_{};
+};
+
+}  // namespace grove::detail

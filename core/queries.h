@@ -1,0 +1,77 @@
+/// @file
+/// The seven read operations of a Dictionary, derived from two primitives.
+
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/side.h"
+#include "core/sweep.h"
+
+namespace grove {
+
+/// A base class for a dictionary `Derived` that has these two members:
+///
+///     // Returns visit(pointer to the key's value), or visit(nullptr) if the key is absent.
+///     template <class Visitor> auto lookup(const Key&, Visitor visit) const;
+///
+///     // The entries that the sweep asks for, in the order in which it meets them.
+///     std::vector<Entry> collect(const Sweep<Key>&) const;
+///
+/// Each operation here is one call of one of them, and is linearizable if that call is.
+template <class Derived, class Key, class Value>
+class Queries {
+ public:
+  using key_type = Key;
+  using mapped_type = Value;
+  using Entry = std::pair<Key, Value>;
+
+  std::optional<Value> find(const Key& key) const {
+    return self().lookup(key, [](const Value* value) {
+      return value == nullptr ? std::optional<Value>()
+                              : std::optional<Value>(std::in_place, *value);
+    });
+  }
+
+  bool contains(const Key& key) const {
+    return self().lookup(key, [](const Value* value) { return value != nullptr; });
+  }
+
+  /// The entry with the least key greater than `key`.
+  std::optional<Entry> successor(const Key& key) const {
+    return first_of({.lo = &key, .skip_lo = true, .limit = 1});
+  }
+
+  /// The entry with the greatest key less than `key`.
+  std::optional<Entry> predecessor(const Key& key) const {
+    return first_of({.hi = &key, .toward = kLeft, .limit = 1});
+  }
+
+  /// The entries with keys in [lo, hi), ascending. Empty unless lo < hi.
+  std::vector<Entry> range(const Key& lo, const Key& hi) const {
+    return self().collect({.lo = &lo, .hi = &hi});
+  }
+
+  /// The first `limit` entries whose keys are at least `from`, ascending.
+  std::vector<Entry> scan(const Key& from, std::size_t limit) const {
+    if (limit == 0) return {};
+    return self().collect({.lo = &from, .limit = limit});
+  }
+
+  /// All entries, ascending.
+  std::vector<Entry> entries() const { return self().collect({}); }
+
+ private:
+  const Derived& self() const noexcept { return static_cast<const Derived&>(*this); }
+
+  std::optional<Entry> first_of(const Sweep<Key>& sweep) const {
+    std::vector<Entry> found = self().collect(sweep);
+    if (found.empty()) return std::nullopt;
+    return std::move(found.front());
+  }
+};
+
+}  // namespace grove

@@ -1,0 +1,69 @@
+/// @file
+/// The readers-writer lock.
+
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "core/backoff.h"
+
+namespace grove {
+
+/// A one-word lock for many readers or one writer. Not for very short reads on many cores: each
+/// reader writes the word, so they take turns at its cache line. SeqLock has no such cost.
+///
+/// A writer first shuts new readers out and then waits for those inside, so readers cannot starve
+/// it. It follows that a thread must not take the read lock twice. Deadlock-free. Works with
+/// std::shared_lock and std::unique_lock.
+class RwLock {
+ public:
+  void lock() noexcept {
+    detail::wait_until([this] {
+      return (state_.load(std::memory_order_relaxed) & kWriter) == 0 &&
+             (state_.fetch_or(kWriter, std::memory_order_acquire) & kWriter) ==
+                 0;  // From unlock().
+    });
+    detail::wait_until([this] {
+      return state_.load(std::memory_order_acquire) == kWriter;  // From unlock_shared().
+    });
+  }
+
+  bool try_lock() noexcept {
+    std::uint32_t free = 0;
+    // From unlock() and unlock_shared().
+    return state_.compare_exchange_strong(free, kWriter, std::memory_order_acquire);
+  }
+
+  void unlock() noexcept {
+    state_.store(0, std::memory_order_release);  // To whoever locks next, in either mode.
+  }
+
+  void lock_shared() noexcept {
+    detail::wait_until([this] { return try_lock_shared(); });
+  }
+
+  /// Fails only because of a writer.
+  bool try_lock_shared() noexcept {
+    std::uint32_t state = state_.load(std::memory_order_relaxed);
+    while ((state & kWriter) == 0) {
+      // From unlock().
+      if (state_.compare_exchange_weak(state, state + kReader, std::memory_order_acquire)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void unlock_shared() noexcept {
+    state_.fetch_sub(kReader, std::memory_order_release);  // To lock() and try_lock().
+  }
+
+ private:
+  static constexpr std::uint32_t kWriter = 1;  ///< A writer is inside, or waits for readers.
+  static constexpr std::uint32_t kReader = 2;  ///< The other bits count the readers inside.
+
+  std::atomic<std::uint32_t> state_ = 0;
+};
+
+}  // namespace grove

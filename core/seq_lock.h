@@ -1,0 +1,88 @@
+/// @file
+/// The sequence lock, and the version number at its heart.
+
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "core/backoff.h"
+
+namespace grove {
+namespace detail {
+
+/// A number that is odd while a write is in progress. Writers exclude each other by other means.
+///
+/// The data that it guards must be atomics, stored with release and loaded with acquire. A reader
+/// that sees a new datum then also sees the odd number stored before it. Fences around relaxed
+/// accesses would do too, but cost the same on x86 and are invisible to ThreadSanitizer.
+class Version {
+ public:
+  static bool is_stable(std::uint64_t number) noexcept { return number % 2 == 0; }
+
+  std::uint64_t read() const noexcept {
+    return number_.load(std::memory_order_acquire);  // From end_write().
+  }
+
+  /// Waits for any write in progress to end.
+  std::uint64_t read_stable() const noexcept {
+    std::uint64_t number = 0;
+    wait_until([&] { return is_stable(number = read()); });
+    return number;
+  }
+
+  /// Whether all that was loaded since read() gave `number` belongs to one state.
+  bool validate(std::uint64_t number) const noexcept {
+    return is_stable(number) && read() == number;
+  }
+
+  void begin_write() noexcept { number_.store(next(), std::memory_order_relaxed); }
+
+  /// As begin_write(), for writers that compete.
+  bool try_begin_write() noexcept {
+    std::uint64_t number = number_.load(std::memory_order_relaxed);
+    // From end_write().
+    return is_stable(number) &&
+           number_.compare_exchange_strong(number, number + 1, std::memory_order_acquire);
+  }
+
+  void end_write() noexcept {
+    number_.store(next(), std::memory_order_release);  // To read() and try_begin_write().
+  }
+
+ private:
+  std::uint64_t next() const noexcept { return number_.load(std::memory_order_relaxed) + 1; }
+
+  std::atomic<std::uint64_t> number_ = 0;
+};
+
+}  // namespace detail
+
+/// A mutex whose readers write nothing: they read optimistically, then ask whether a writer
+/// interfered. Not for data that is unsafe to read half-written, and writers can starve readers.
+///
+///     do {
+///       ticket = lock.begin_read();
+///       copy = datum.load(std::memory_order_acquire);
+///     } while (!lock.validate(ticket));
+///
+/// The guarded data must be atomics, stored with release and loaded with acquire. Deadlock-free.
+class SeqLock {
+ public:
+  void lock() noexcept {
+    detail::wait_until([this] { return try_lock(); });
+  }
+  bool try_lock() noexcept { return version_.try_begin_write(); }
+  void unlock() noexcept { version_.end_write(); }
+
+  /// Waits until no writer is inside, and returns a ticket for validate().
+  std::uint64_t begin_read() const noexcept { return version_.read_stable(); }
+
+  /// Whether no writer has entered since begin_read() gave the ticket.
+  bool validate(std::uint64_t ticket) const noexcept { return version_.validate(ticket); }
+
+ private:
+  detail::Version version_;
+};
+
+}  // namespace grove

@@ -1,0 +1,13 @@
+/// @file
+/// Left and right as values, so that mirror cases are written once.
+
+#pragma once
+
+namespace grove {
+
+/// Indexes an array of two children. Smaller keys are on the left.
+enum Side : unsigned { kLeft = 0, kRight = 1 };
+
+constexpr Side opposite(Side side) noexcept { return side == kLeft ? kRight : kLeft; }
+
+}  // namespace grove
