@@ -1,0 +1,62 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+
+package(
+    default_testonly = True,
+    default_visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "faults",
+    srcs = ["faults.cc"],
+    hdrs = ["faults.h"],
+    alwayslink = True,
+)
+
+cc_library(
+    name = "threads",
+    hdrs = ["threads.h"],
+    deps = ["//tools:pthread"],
+)
+
+cc_library(
+    name = "adapter",
+    hdrs = [
+        "adapter.h",
+        "codings.h",
+        "subject.h",
+    ],
+    deps = [
+        ":faults",
+        "//core:inspection",
+    ],
+)
+
+cc_library(
+    name = "fixture",
+    srcs = ["model.cc"],
+    hdrs = [
+        "fixture.h",
+        "model.h",
+    ],
+    deps = [
+        ":adapter",
+        "//tools:gtest",
+    ],
+)
+
+[
+    cc_library(
+        name = suite,
+        srcs = [suite + ".cc"],
+        deps = [
+            ":faults",
+            ":fixture",
+            ":threads",
+        ],
+        alwayslink = True,
+    )
+    for suite in [
+        "concurrent_tests",
+        "sequential_tests",
+    ]
+]

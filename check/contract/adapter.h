@@ -1,0 +1,171 @@
+/// @file
+/// Presents any dictionary class as a Subject. This is all that is compiled for each class.
+
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "check/contract/codings.h"
+#include "check/contract/faults.h"
+#include "check/contract/subject.h"
+#include "core/inspection.h"
+
+namespace grove::detail::contract {
+
+template <class D, class KeyCoding, class ValueCoding>
+class Adapter final : public Subject {
+  using Key = typename KeyCoding::Type;
+  using Value = typename ValueCoding::Type;
+
+ public:
+  static Flavour flavour(const char* name) {
+    return {name, KeyCoding::kLowest, KeyCoding::kHighest, []() -> std::unique_ptr<Subject> {
+              const FaultWindow window;
+              return std::make_unique<Adapter>();
+            }};
+  }
+
+  std::optional<Outcome> apply(const Call& call) override {
+    const Key key = KeyCoding::encode(call.key);
+    // Each lambda is generic in the dictionary, so that run() can ask whether its call compiles.
+    switch (call.operation) {
+      case Operation::kFind:
+        return decode(watched([&] { return dictionary_.find(key); }));
+      case Operation::kInsert:
+        return decode(watched([&, value = ValueCoding::encode(call.argument)] {
+          return dictionary_.insert(key, value);
+        }));
+      case Operation::kErase:
+        return decode(watched([&] { return dictionary_.erase(key); }));
+      case Operation::kInsertOrAssign:
+        return run([&, value = ValueCoding::encode(call.argument)](
+                       auto& d) -> decltype(d.insert_or_assign(key, std::declval<const Value&>())) {
+          return d.insert_or_assign(key, value);
+        });
+      case Operation::kContains:
+        return run([&](auto& d) -> decltype(d.contains(key)) { return d.contains(key); });
+      case Operation::kSuccessor:
+        return run([&](auto& d) -> decltype(d.successor(key)) { return d.successor(key); });
+      case Operation::kPredecessor:
+        return run([&](auto& d) -> decltype(d.predecessor(key)) { return d.predecessor(key); });
+      case Operation::kRange:
+        return run([&, hi = KeyCoding::encode(call.argument)](
+                       auto& d) -> decltype(d.range(key, key)) { return d.range(key, hi); });
+      case Operation::kScan:
+        return run([&](auto& d) -> decltype(d.scan(key, std::size_t{})) {
+          return d.scan(key, static_cast<std::size_t>(call.argument));
+        });
+      case Operation::kEntries:
+        return run([](auto& d) -> decltype(d.entries()) { return d.entries(); });
+    }
+    return std::nullopt;
+  }
+
+  Validation validate() const override {
+    if constexpr (requires { dictionary_.validate().broken; }) {
+      return dictionary_.validate();
+    } else if constexpr (requires { dictionary_.validate(); }) {
+      return {dictionary_.validate() ? "" : "validate() returned false"};
+    } else {
+      return {};
+    }
+  }
+
+  std::optional<Shape> shape() const override {
+    if constexpr (requires { Shape{dictionary_.shape()}; }) {
+      return dictionary_.shape();
+    } else {
+      return std::nullopt;
+    }
+  }
+
+ private:
+  template <class Function>
+  static auto watched(const Function& function) {
+    const FaultWindow window;
+    return function();
+  }
+
+  template <class Function>
+  std::optional<Outcome> run(const Function& function) {
+    if constexpr (std::is_invocable_v<const Function&, D&>) {
+      return decode(watched([&] { return function(dictionary_); }));
+    } else {
+      return std::nullopt;
+    }
+  }
+
+  static Entry decode_entry(const std::pair<Key, Value>& entry) {
+    return {KeyCoding::decode(entry.first), ValueCoding::decode(entry.second)};
+  }
+
+  static Outcome decode(const std::optional<Value>& value) {
+    return value ? Outcome{.value = ValueCoding::decode(*value)} : Outcome{};
+  }
+
+  static Outcome decode(const std::optional<std::pair<Key, Value>>& entry) {
+    return entry ? Outcome{.entries = {decode_entry(*entry)}} : Outcome{};
+  }
+
+  static Outcome decode(const std::vector<std::pair<Key, Value>>& entries) {
+    Outcome outcome;
+    outcome.entries.reserve(entries.size());
+    for (const auto& entry : entries) outcome.entries.push_back(decode_entry(entry));
+    return outcome;
+  }
+
+  template <class Result>
+    requires requires(Result result) { result.inserted; }
+  static Outcome decode(const Result& result) {
+    return {.flag = result.inserted, .value = ValueCoding::decode(result.value)};
+  }
+
+  template <std::same_as<bool> Bool>
+  static Outcome decode(Bool flag) {
+    return {.flag = flag};
+  }
+
+  mutable D dictionary_;  ///< Mutable, because a student's queries may not be const.
+};
+
+/// Adds a flavour, unless the class's constraints refuse its types.
+template <template <class...> class D, class KeyCoding, class ValueCoding, class... Order>
+void add_flavour(std::vector<Flavour>& flavours, const char* name) {
+  using Key = typename KeyCoding::Type;
+  using Value = typename ValueCoding::Type;
+  if constexpr (requires { typename D<Key, Value, Order...>; }) {
+    flavours.push_back(Adapter<D<Key, Value, Order...>, KeyCoding, ValueCoding>::flavour(name));
+  }
+}
+
+template <template <class...> class D>
+concept TakesOrder = std::is_same_v<D<int, int>, D<int, int, std::less<int>>>;
+
+template <template <class...> class D, bool IntegersOnly>
+std::vector<Flavour> flavours_of() {
+  std::vector<Flavour> flavours;
+  add_flavour<D, SignedCoding, SignedCoding>(flavours, "int64");
+  if constexpr (!IntegersOnly) {
+    add_flavour<D, UnsignedCoding, UnsignedCoding>(flavours, "uint64");
+    add_flavour<D, StringCoding, StringCoding>(flavours, "string");
+    if constexpr (requires { typename D<Fragile, Fragile>; }) {
+      add_flavour<D, FragileCoding, FragileCoding>(flavours, "fragile");
+    } else {
+      add_flavour<D, SignedCoding, FragileCoding>(flavours, "fragile_values");
+    }
+    if constexpr (TakesOrder<D>) {
+      add_flavour<D, CustomOrderCoding, SignedCoding, CustomOrderCoding::Order>(flavours,
+                                                                                "custom_order");
+    }
+  }
+  return flavours;
+}
+
+}  // namespace grove::detail::contract

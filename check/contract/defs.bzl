@@ -1,0 +1,52 @@
+"""The contract suite as a rule."""
+
+load("//tools:defs.bzl", "grove_test")
+
+_SOURCE = """\
+#include "{header}"
+
+#include "check/contract/adapter.h"
+
+std::vector<grove::detail::contract::Flavour> grove::detail::contract::flavours() {{
+  return flavours_of<::{type}, {integers_only}>();
+}}
+"""
+
+def _source_impl(ctx):
+    ctx.actions.write(ctx.outputs.out, ctx.attr.text)
+
+_source = rule(
+    implementation = _source_impl,
+    attrs = {"out": attr.output(), "text": attr.string()},
+)
+
+def contract_test(name, header, type, deps, concurrent = True, integers_only = False, **kwargs):
+    """Checks a dictionary against the promises of grove::Dictionary, on the operations that it has.
+
+    Args:
+      name: the test.
+      header: the class's header, as an `#include` would name it.
+      type: a class template over key, value and, optionally, order.
+      deps: the libraries that provide the header.
+      concurrent: False for a class that is meant for one thread.
+      integers_only: True to use 64-bit signed keys and values and no others.
+      **kwargs: passed to cc_test.
+    """
+    _source(
+        name = name + "_source",
+        out = name + "_flavours.cc",
+        text = _SOURCE.format(
+            header = header,
+            type = type.lstrip(":"),
+            integers_only = "true" if integers_only else "false",
+        ),
+        testonly = True,
+    )
+    suites = ["sequential_tests"] + (["concurrent_tests"] if concurrent else [])
+    grove_test(
+        name = name,
+        srcs = [name + "_flavours.cc"],
+        deps = deps + ["//check/contract:" + part for part in ["adapter"] + suites],
+        size = kwargs.pop("size", "medium"),
+        **kwargs
+    )

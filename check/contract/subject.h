@@ -1,0 +1,76 @@
+/// @file
+/// A dictionary under test, seen through one interface so that the suite is compiled only once.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <ostream>
+#include <utility>
+#include <vector>
+
+#include "core/inspection.h"
+
+namespace grove::detail::contract {
+
+using Number = std::int64_t;
+using Entry = std::pair<Number, Number>;
+using Entries = std::vector<Entry>;
+
+enum class Operation {
+  kFind,
+  kContains,
+  kInsert,
+  kInsertOrAssign,
+  kErase,
+  kSuccessor,
+  kPredecessor,
+  kRange,
+  kScan,
+  kEntries,
+};
+inline constexpr int kOperations = 10;
+
+/// One call. `argument` is the value to store, the end of a range or the limit of a scan.
+struct Call {
+  Operation operation;
+  Number key = 0;
+  Number argument = 0;
+};
+
+/// What any of the ten operations returns.
+struct Outcome {
+  bool flag = false;  ///< Whether `contains` found the key, or `insert` inserted it.
+  std::optional<Number> value{};
+  Entries entries{};
+
+  bool operator==(const Outcome&) const = default;
+};
+
+/// A dictionary whose keys and values stand for numbers.
+class Subject {
+ public:
+  virtual ~Subject() = default;
+  /// Nothing, if the class lacks that operation.
+  virtual std::optional<Outcome> apply(const Call& call) = 0;
+  /// Valid, if the class has no `validate()`.
+  virtual Validation validate() const = 0;
+  virtual std::optional<Shape> shape() const = 0;
+};
+
+/// A class under test with one choice of key, value and order.
+struct Flavour {
+  const char* name;
+  Number lowest;  ///< The numbers that stand for the two ends of the key type.
+  Number highest;
+  std::unique_ptr<Subject> (*make)();
+};
+
+inline void PrintTo(const Flavour& flavour, std::ostream* out) { *out << flavour.name; }
+
+/// Defined by the source file that `contract_test` generates.
+std::vector<Flavour> flavours();
+
+}  // namespace grove::detail::contract
