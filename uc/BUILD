@@ -1,0 +1,168 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check/contract:defs.bzl", "contract_test")
+
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "archive",
+    hdrs = ["archive.h"],
+    deps = [
+        ":draft",
+        ":strand",
+    ],
+)
+
+cc_library(
+    name = "avl_tree",
+    hdrs = ["avl_tree.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":binary_tree",
+        "//core:dictionary",
+        "//core:inspection",
+        "//core:queries",
+        "//core:side",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
+    name = "binary_tree",
+    hdrs = ["binary_tree.h"],
+    deps = [
+        "//core:graphviz",
+        "//core:inspection",
+        "//core:side",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
+    name = "draft",
+    hdrs = ["draft.h"],
+    visibility = ["//visibility:public"],
+)
+
+cc_library(
+    name = "in_order_iterator",
+    hdrs = ["in_order_iterator.h"],
+    deps = ["//core:side"],
+)
+
+cc_library(
+    name = "locked",
+    hdrs = ["locked.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        "//core:cache_line",
+        "//core:ttas_lock",
+    ],
+)
+
+cc_library(
+    name = "locked_map",
+    hdrs = ["locked_map.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":avl_tree",
+        ":locked",
+        "//core:dictionary",
+        "//core:inspection",
+        "//core:queries",
+        "//core:sweep",
+        "//core:ttas_lock",
+    ],
+)
+
+cc_library(
+    name = "path_copying",
+    hdrs = ["path_copying.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":archive",
+        ":draft",
+        "//core:cache_line",
+        "//core:epoch",
+        "//core:events",
+        "//core:options",
+    ],
+)
+
+cc_library(
+    name = "path_copying_treap",
+    hdrs = ["path_copying_treap.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":draft",
+        ":in_order_iterator",
+        ":path_copying",
+        ":treap_version",
+        "//core:dictionary",
+        "//core:events",
+        "//core:inspection",
+        "//core:options",
+        "//core:queries",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
+    name = "strand",
+    hdrs = ["strand.h"],
+)
+
+cc_library(
+    name = "treap",
+    hdrs = ["treap.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":treap_version",
+        "//core:dictionary",
+        "//core:inspection",
+        "//core:queries",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
+    name = "treap_version",
+    hdrs = ["treap_version.h"],
+    deps = [
+        ":binary_tree",
+        "//core:dictionary",
+        "//core:inspection",
+        "//core:side",
+        "//core:sweep",
+    ],
+)
+
+contract_test(
+    name = "avl_tree_contract_test",
+    concurrent = False,
+    header = "uc/avl_tree.h",
+    integers_only = True,
+    type = "grove::AvlTree",
+    deps = [":avl_tree"],
+)
+
+contract_test(
+    name = "treap_contract_test",
+    concurrent = False,
+    header = "uc/treap.h",
+    type = "grove::Treap",
+    deps = [":treap"],
+)
+
+contract_test(
+    name = "locked_map_test",
+    header = "uc/locked_map.h",
+    type = "grove::LockedMap",
+    deps = [":locked_map"],
+)
+
+contract_test(
+    name = "path_copying_treap_test",
+    header = "uc/path_copying_treap.h",
+    type = "grove::PathCopyingTreap",
+    deps = [":path_copying_treap"],
+)

@@ -1,0 +1,172 @@
+/// @file
+/// Keeps exactly those replaced nodes that a snapshot still needs.
+///
+/// A snapshot may be kept for hours, so it cannot hold an epoch pin: no garbage at all would be
+/// freed. Reference counts would do, but each update would then write to every subtree beside its
+/// path, and other threads would lose the cached nodes that make path copying scale.
+///
+/// Instead each node knows the version of its birth. It is part of the versions from that one to
+/// the last before its replacement:
+///
+///     versions   1   2   3   4   5   6   7
+///     holds          A           B            snapshots of versions 2 and 5
+///     node x     |-------------------|        filed under B, and under A if B is released
+///     node y             |-------|            filed under B, and freed if B is released
+///     node z             |---|                freed at once
+///
+/// A replaced node is filed under the newest hold that contains it. No hold can appear among its
+/// versions later, because it arrives here only after an epoch's grace, and a thread that takes a
+/// snapshot stays pinned until its hold is posted.
+
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include "uc/draft.h"
+#include "uc/strand.h"
+
+namespace grove::detail {
+
+/// All functions are lock-free: what touches the holds runs on a Strand.
+template <class Node>
+class Archive {
+ public:
+  /// The claim of a snapshot on the nodes of one version.
+  class Hold final : public Strand::Task {
+   private:
+    friend Archive;
+
+    Hold(Archive& archive, std::uint64_t version) noexcept : archive_(archive), version_(version) {}
+
+    void run() noexcept override { archive_.link(this); }
+
+    /// A task of its own, since it may be posted before the first has run.
+    struct Release final : Strand::Task {
+      explicit Release(Hold* released) noexcept : hold(released) {}
+      void run() noexcept override { hold->archive_.unlink(hold); }
+      Hold* hold;
+    };
+
+    Archive& archive_;
+    const std::uint64_t version_;
+    Hold* older_ = nullptr;
+    Hold* newer_ = nullptr;
+    const PathNode* kept_ = nullptr;  ///< A heap with the latest birth on top.
+    Release release_{this};
+  };
+
+  /// Nodes that no version after `last_version` contains, and that no pinned thread can reach.
+  class Remains : public Strand::Task {
+   public:
+    explicit Remains(std::uint64_t last_version) noexcept : last_version_(last_version) {}
+    virtual ~Remains() = default;
+
+    std::uint64_t last_version() const noexcept { return last_version_; }
+
+   protected:
+    /// Calls `archive.file(node, keeper)` for each node.
+    virtual void file_nodes(Hold* keeper) noexcept = 0;
+
+   private:
+    friend Archive;
+
+    void run() noexcept override {
+      file_nodes(archive_->newest_hold_up_to(last_version_));
+      delete this;
+    }
+
+    const std::uint64_t last_version_;
+    Archive* archive_ = nullptr;
+  };
+
+  /// The caller must have been pinned since it read the version.
+  Hold* hold(std::uint64_t version) {
+    auto* added = new Hold(*this, version);
+    holds_.fetch_add(1, std::memory_order_relaxed);  // The caller's unpinning publishes this.
+    strand_.post(added);
+    return added;
+  }
+
+  void release(Hold* hold) noexcept { strand_.post(&hold->release_); }
+
+  /// Frees or files the nodes, and deletes `remains`.
+  void dispose(Remains* remains) noexcept {
+    if (holds_.load(std::memory_order_acquire) == 0) {  // From unlink().
+      remains->file_nodes(nullptr);
+      delete remains;
+    } else {
+      remains->archive_ = this;
+      strand_.post(remains);
+    }
+  }
+
+  /// Gives the node to `keeper` if that version contains it, and otherwise frees it.
+  static void file(const Node* node, Hold* keeper) noexcept {
+    if (contains(keeper, node)) {
+      node->links_ = {};
+      keeper->kept_ = meld(keeper->kept_, node);
+    } else {
+      delete node;
+    }
+  }
+
+ private:
+  static bool contains(const Hold* hold, const PathNode* node) noexcept {
+    return hold != nullptr && node->birth_ <= hold->version_;
+  }
+
+  /// The search is short, because garbage and new holds are both recent.
+  Hold* newest_hold_up_to(std::uint64_t version) const noexcept {
+    Hold* hold = newest_;
+    while (hold != nullptr && hold->version_ > version) hold = hold->older_;
+    return hold;
+  }
+
+  void link(Hold* hold) noexcept {
+    Hold** place = &newest_;
+    for (; *place != nullptr && (*place)->version_ > hold->version_; place = &(*place)->older_) {
+      hold->newer_ = *place;
+    }
+    hold->older_ = std::exchange(*place, hold);
+    if (hold->older_ != nullptr) hold->older_->newer_ = hold;
+  }
+
+  /// Frees what only this hold needed, without looking at the rest, which the older hold inherits.
+  void unlink(Hold* hold) noexcept {
+    Hold* heir = hold->older_;
+    const PathNode* kept = hold->kept_;
+    while (kept != nullptr && !contains(heir, kept)) {
+      delete static_cast<const Node*>(std::exchange(kept, meld(kept->links_[0], kept->links_[1])));
+    }
+    if (heir != nullptr) {
+      heir->kept_ = meld(heir->kept_, kept);
+      heir->newer_ = hold->newer_;
+    }
+    (hold->newer_ == nullptr ? newest_ : hold->newer_->older_) = heir;
+    delete hold;
+    holds_.fetch_sub(1, std::memory_order_release);  // To dispose().
+  }
+
+  /// Unites two skew heaps (Sleator and Tarjan 1986) in amortised logarithmic time.
+  static const PathNode* meld(const PathNode* first, const PathNode* second) noexcept {
+    const PathNode* top = nullptr;
+    const PathNode** place = &top;
+    while (first != nullptr && second != nullptr) {
+      if (first->birth_ <= second->birth_) std::swap(first, second);
+      *place = first;
+      place = &first->links_[0];
+      first = std::exchange(first->links_[1], first->links_[0]);
+    }
+    *place = first != nullptr ? first : second;
+    return top;
+  }
+
+  std::atomic<std::size_t> holds_ = 0;
+  Strand strand_;
+  Hold* newest_ = nullptr;  ///< The holds, as a list in order of version.
+};
+
+}  // namespace grove::detail

@@ -1,0 +1,259 @@
+/// @file
+/// A sequential AVL tree with split and join.
+
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdlib>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <ostream>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/dictionary.h"
+#include "core/inspection.h"
+#include "core/queries.h"
+#include "core/side.h"
+#include "core/sweep.h"
+#include "uc/binary_tree.h"
+
+namespace grove {
+
+/// A Dictionary for one thread at a time: see LockedMap for more.
+///
+/// The heights of a node's two subtrees differ by at most one, so the tree's height is below
+/// 1.45 log2(n + 2). An update compares, copies and allocates on its way down, and changes links
+/// only on its way back, so an exception finds the tree untouched. Entries never move between
+/// nodes.
+template <class Key, class Value, class Compare = std::less<Key>>
+  requires Storable<Key, Value, Compare>
+class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
+ public:
+  using Entry = std::pair<Key, Value>;
+
+  AvlTree() = default;
+  explicit AvlTree(const Compare& less) : less_(less) {}
+
+  /// Leaves `other` empty.
+  AvlTree(AvlTree&& other) noexcept(std::is_nothrow_copy_constructible_v<Compare>)
+      : less_(std::as_const(other.less_)), root_(std::exchange(other.root_, nullptr)) {}
+
+  AvlTree& operator=(AvlTree&& other) noexcept(std::is_nothrow_copy_assignable_v<Compare>) {
+    less_ = other.less_;
+    destroy(std::exchange(root_, std::exchange(other.root_, nullptr)));
+    return *this;
+  }
+
+  ~AvlTree() { destroy(root_); }
+
+  bool empty() const noexcept { return root_ == nullptr; }
+
+  InsertResult<Value> insert(const Key& key, const Value& value) {
+    Path path;
+    if (const Node* present = descend(key, path)) return {false, present->entry.second};
+    InsertResult<Value> result{true, value};
+    add(path, key, value);
+    return result;
+  }
+
+  std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
+    Path path;
+    if (Node* present = descend(key, path)) {
+      return std::optional<Value>(std::in_place,
+                                  std::exchange(present->entry.second, Value(value)));
+    }
+    add(path, key, value);
+    return std::nullopt;
+  }
+
+  std::optional<Value> erase(const Key& key) {
+    Path path;
+    Node* node = descend(key, path);
+    if (node == nullptr) return std::nullopt;
+    std::optional<Value> removed(std::in_place, std::move_if_noexcept(node->entry.second));
+    *path.back() = concatenate(node->child[kLeft], node->child[kRight]);
+    delete node;
+    retrace(path);
+    return removed;
+  }
+
+  /// Moves the entries whose keys are at least `key` to a new tree. O(log n).
+  AvlTree split(const Key& key) {
+    AvlTree upper(less_);
+    const Children halves = split(root_, key);
+    root_ = halves[kLeft];
+    upper.root_ = halves[kRight];
+    return upper;
+  }
+
+  /// Takes over the entries of `upper`. O(log n).
+  /// @throws std::invalid_argument unless all its keys are greater than all of ours.
+  void join(AvlTree&& upper) {
+    if (!empty() && !upper.empty() &&
+        !less_(extreme(root_, kRight)->entry.first, extreme(upper.root_, kLeft)->entry.first)) {
+      throw std::invalid_argument("grove::AvlTree::join: the trees' keys overlap or are reversed");
+    }
+    root_ = concatenate(root_, std::exchange(upper.root_, nullptr));
+  }
+
+  /// See Queries.
+  template <class Visitor>
+  auto lookup(const Key& key, Visitor visit) const {
+    const Node* node = detail::binary_tree::find(root_, key, less_);
+    return visit(node == nullptr ? nullptr : std::addressof(node->entry.second));
+  }
+
+  /// See Queries.
+  std::vector<Entry> collect(const Sweep<Key>& sweep) const {
+    std::vector<Entry> found;
+    detail::binary_tree::collect(root_, sweep, less_, found);
+    return found;
+  }
+
+  Validation validate() const {
+    return detail::binary_tree::validate(root_, less_, [](const Node& node) -> const char* {
+      if (node.height != height_from_children(&node)) return "the stored height is wrong";
+      if (std::abs(lean(&node, kRight)) > 1) return "the subtrees' heights differ by more than 1";
+      return nullptr;
+    });
+  }
+
+  Shape shape() const { return detail::binary_tree::shape(root_); }
+  void write_graphviz(std::ostream& out) const { detail::binary_tree::write_graphviz(root_, out); }
+
+ private:
+  struct Node;
+  using Children = std::array<Node*, 2>;
+
+  struct Node {
+    std::pair<const Key, Value> entry;
+    Children child{};
+    int height = 1;
+  };
+
+  /// The links followed from the root. No tree that fits in 64 bits of memory is higher.
+  struct Path {
+    std::array<Node**, 96> links;
+    std::size_t length = 0;
+
+    Node** back() const noexcept { return links[length - 1]; }
+  };
+
+  static void destroy(Node* root) noexcept {
+    detail::binary_tree::for_each_node(root, [](Node* node, std::size_t) { delete node; });
+  }
+
+  /// Records the links that lead to `key`, and returns its node or null.
+  Node* descend(const Key& key, Path& path) {
+    for (Node** link = &root_;;) {
+      path.links[path.length++] = link;
+      Node* node = *link;
+      if (node == nullptr) return nullptr;
+      const bool left = less_(key, node->entry.first);
+      const bool right = less_(node->entry.first, key);
+      if (left == right) return node;
+      link = &node->child[right];
+    }
+  }
+
+  void add(const Path& path, const Key& key, const Value& value) {
+    *path.back() = new Node{{key, value}};
+    retrace(path);
+  }
+
+  /// Rebalances above the end of the path, until a subtree turns out to have kept its height.
+  static void retrace(const Path& path) noexcept {
+    for (std::size_t i = path.length - 1; i-- > 0;) {
+      Node*& link = *path.links[i];
+      const int before = link->height;
+      link = rebalance(link);
+      if (link->height == before) return;
+    }
+  }
+
+  static int height(const Node* node) noexcept { return node == nullptr ? 0 : node->height; }
+
+  static int height_from_children(const Node* node) noexcept {
+    return 1 + std::max(height(node->child[kLeft]), height(node->child[kRight]));
+  }
+
+  /// By how much the subtree on `side` is the higher.
+  static int lean(const Node* node, Side side) noexcept {
+    return height(node->child[side]) - height(node->child[opposite(side)]);
+  }
+
+  static Node* extreme(Node* node, Side side) noexcept {
+    while (node->child[side] != nullptr) node = node->child[side];
+    return node;
+  }
+
+  /// Lifts the child on `side` above `node`, and returns it.
+  static Node* lift(Node* node, Side side) noexcept {
+    Node* top = node->child[side];
+    node->child[side] = std::exchange(top->child[opposite(side)], node);
+    node->height = height_from_children(node);
+    top->height = height_from_children(top);
+    return top;
+  }
+
+  /// Mends a node whose subtrees' heights differ by at most two, and returns the new top.
+  static Node* rebalance(Node* node) noexcept {
+    node->height = height_from_children(node);
+    const Side high = lean(node, kRight) > 0 ? kRight : kLeft;
+    if (lean(node, high) < 2) return node;
+    Node*& child = node->child[high];
+    if (lean(child, high) < 0) child = lift(child, opposite(high));
+    return lift(node, high);
+  }
+
+  /// One tree of `parts` and a `middle` node whose key lies between them. It descends the higher
+  /// part until the heights match, so it takes time in proportion to their difference.
+  static Node* join(Children parts, Node* middle) noexcept {
+    const Side high = height(parts[kRight]) > height(parts[kLeft]) ? kRight : kLeft;
+    const Side low = opposite(high);
+    if (height(parts[high]) <= height(parts[low]) + 1) {
+      middle->child = parts;
+      return rebalance(middle);
+    }
+    Node* top = parts[high];
+    parts[high] = top->child[low];
+    top->child[low] = join(parts, middle);
+    return rebalance(top);
+  }
+
+  /// A join with no middle node: the least node on the right becomes it.
+  static Node* concatenate(Node* left, Node* right) noexcept {
+    if (left == nullptr) return right;
+    if (right == nullptr) return left;
+    Node* least = extreme(right, kLeft);
+    return join({left, without_least(right)}, least);
+  }
+
+  static Node* without_least(Node* node) noexcept {
+    if (node->child[kLeft] == nullptr) return node->child[kRight];
+    node->child[kLeft] = without_least(node->child[kLeft]);
+    return rebalance(node);
+  }
+
+  /// The keys below `key`, and the others. The costs of the joins telescope to the height.
+  Children split(Node* node, const Key& key) const {
+    if (node == nullptr) return {};
+    const Side home = less_(node->entry.first, key) ? kLeft : kRight;
+    Children halves = split(node->child[opposite(home)], key);
+    Children parts = node->child;
+    parts[opposite(home)] = halves[home];
+    halves[home] = join(parts, node);
+    return halves;
+  }
+
+  [[no_unique_address]] Compare less_{};
+  Node* root_ = nullptr;
+};
+
+}  // namespace grove

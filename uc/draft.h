@@ -1,0 +1,157 @@
+/// @file
+/// How an operation on a path-copying structure changes nodes that it may not write.
+
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+namespace grove {
+
+template <class Node>
+class Draft;
+
+namespace detail {
+template <class Node>
+class Archive;
+template <class Node>
+class Attempt;
+}  // namespace detail
+
+/// The base class of the nodes of a path-copying structure: the construction's bookkeeping.
+class PathNode {
+ public:
+  PathNode() = default;
+  /// A copy is a new node, with bookkeeping of its own.
+  PathNode(const PathNode& /*original*/) noexcept {}
+  PathNode& operator=(const PathNode&) = delete;
+
+ private:
+  template <class>
+  friend class Draft;
+  template <class>
+  friend class detail::Attempt;
+  template <class>
+  friend class detail::Archive;
+
+  std::uint64_t birth_ = 0;  ///< The first version that contains this node.
+  /// Used by the Draft before the node is published, and by the Archive after it is replaced.
+  mutable std::array<const PathNode*, 2> links_{};
+};
+
+/// The new nodes of one attempt at an update, and the old nodes that they replace.
+///
+/// An operation gets every node that it writes from here, and reports every node that it unlinks.
+/// The construction therefore knows exactly what is garbage, whether the attempt wins or loses.
+template <class Node>
+class Draft {
+ public:
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  /// A new node, constructed from `arguments`.
+  template <class... Arguments>
+  Node* make(Arguments&&... arguments) {
+    Node* node = or_spoil([&] { return new Node(std::forward<Arguments>(arguments)...); });
+    node->birth_ = version_;
+    node->links_[0] = std::exchange(made_, node);
+    return node;
+  }
+
+  /// A writable node to use in place of `node`: a copy, unless this attempt made it.
+  Node* edit(const Node* node) {
+    if (node->birth_ == version_) return const_cast<Node*>(node);
+    drop(node);
+    return make(*node);
+  }
+
+  /// Reports that `node` is not part of the new version. It stays readable until the attempt ends.
+  void drop(const Node* node) {
+    if (node->birth_ == version_) {
+      const_cast<Node*>(node)->birth_ = kStillborn;
+      has_stillborn_ = true;
+      return;
+    }
+    or_spoil([&] {
+      if (replaced_.empty()) replaced_.reserve(kUsualPathLength);
+      replaced_.push_back(node);
+    });
+  }
+
+ private:
+  friend detail::Attempt<Node>;
+
+  static constexpr std::uint64_t kStillborn = 0;  ///< Versions are numbered from 1.
+  static constexpr std::size_t kUsualPathLength = 40;
+
+  explicit Draft(std::uint64_t version) noexcept : version_(version) {}
+  ~Draft() = default;
+
+  /// An exception may leave the new version half linked. In case the operation catches it and goes
+  /// on, the draft remembers that it must not be published.
+  template <class Step>
+  auto or_spoil(Step step) {
+    try {
+      return step();
+    } catch (...) {
+      spoiled_ = true;
+      throw;
+    }
+  }
+
+  const std::uint64_t version_;
+  const PathNode* made_ = nullptr;  ///< A list through `links_[0]`.
+  std::vector<const Node*> replaced_;
+  bool has_stillborn_ = false;
+  bool spoiled_ = false;
+};
+
+namespace detail {
+
+/// The construction's side of a Draft. Frees the new nodes unless they were published.
+template <class Node>
+class Attempt {
+ public:
+  explicit Attempt(std::uint64_t version) noexcept : draft_(version) {}
+
+  ~Attempt() {
+    while (draft_.made_ != nullptr) free_next(draft_.made_);
+  }
+
+  Draft<Node>& draft() noexcept { return draft_; }
+
+  /// Ends the editing: frees the nodes that were both made and dropped.
+  void finish() {
+    if (draft_.spoiled_) {
+      throw std::logic_error("grove: an update went on after one of its steps had thrown");
+    }
+    if (!draft_.has_stillborn_) return;
+    for (const PathNode** link = &draft_.made_; *link != nullptr;) {
+      if ((*link)->birth_ == Draft<Node>::kStillborn) {
+        free_next(*link);
+      } else {
+        link = &(*link)->links_[0];
+      }
+    }
+  }
+
+  /// Gives up the new nodes, now part of the structure, and returns those that they replaced.
+  std::vector<const Node*> published() noexcept {
+    draft_.made_ = nullptr;
+    return std::move(draft_.replaced_);
+  }
+
+ private:
+  static void free_next(const PathNode*& link) noexcept {
+    delete static_cast<const Node*>(std::exchange(link, link->links_[0]));
+  }
+
+  Draft<Node> draft_;
+};
+
+}  // namespace detail
+}  // namespace grove

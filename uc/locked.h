@@ -1,0 +1,58 @@
+/// @file
+/// The lock-based universal construction.
+
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <mutex>
+#include <shared_mutex>
+#include <utility>
+
+#include "core/cache_line.h"
+#include "core/ttas_lock.h"
+
+namespace grove {
+
+/// Makes any sequential structure concurrent by running one operation at a time. Not for work that
+/// must scale, nor where a thread may stop inside an operation: all others then wait.
+///
+/// An operation is a function of the structure. It is linearized while it holds the lock, and must
+/// not call the same Locked again. Its result is returned by value, so no reference escapes. If
+/// `Lock` has a shared mode, as RwLock does, reads run together.
+template <class Seq, class Lock = TtasLock>
+class Locked {
+ public:
+  Locked() = default;
+
+  /// Constructs the structure from `arguments`.
+  template <class... Arguments>
+  explicit Locked(std::in_place_t /*tag*/, Arguments&&... arguments)
+      : structure_(std::forward<Arguments>(arguments)...) {}
+
+  /// Returns `operation(const Seq&)`. Blocking.
+  template <std::invocable<const Seq&> Operation>
+  auto read(Operation&& operation) const {
+    if constexpr (requires { lock_.lock_shared(); }) {
+      const std::shared_lock held(lock_);
+      return std::invoke(std::forward<Operation>(operation), structure_);
+    } else {
+      const std::lock_guard held(lock_);
+      return std::invoke(std::forward<Operation>(operation), structure_);
+    }
+  }
+
+  /// Returns `operation(Seq&)`. Blocking. What it changed before throwing stays changed.
+  template <std::invocable<Seq&> Operation>
+  auto update(Operation&& operation) {
+    const std::lock_guard held(lock_);
+    return std::invoke(std::forward<Operation>(operation), structure_);
+  }
+
+ private:
+  // Apart, so that waiters do not take from the holder the line that it is working on.
+  alignas(detail::kCacheLine) mutable Lock lock_;
+  alignas(detail::kCacheLine) Seq structure_{};
+};
+
+}  // namespace grove

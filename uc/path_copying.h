@@ -1,0 +1,178 @@
+/// @file
+/// The lock-free universal construction of Kokorin, Brown, Fedorov and Aksenov (Section 2).
+///
+/// No published node is ever written. An update copies the path to the node that it changes, shares
+/// everything else with the old version, and swings one pointer:
+///
+///      old      new  <-- current_
+///       40       40'
+///      /  \     /  \            An insert of 75 has copied 40 and 50.
+///     |    50  |    50'         The subtree under 30 belongs to both versions.
+///      \      /       \         The old 40 and 50 are garbage.
+///        30            75
+///
+/// A read is linearized when it loads the pointer, and an update at its successful CAS. A failed
+/// CAS means that another update succeeded, so the construction is lock-free.
+///
+/// The paper relies on a garbage collector. Here a Draft records what each attempt made and
+/// replaced. A loser frees what it made. The winner retires what it replaced: epochs protect that
+/// from running operations, which also rules out ABA on the pointer, and the Archive from
+/// snapshots.
+
+#pragma once
+
+#include <atomic>
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/cache_line.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/options.h"
+#include "uc/archive.h"
+#include "uc/draft.h"
+
+namespace grove {
+
+/// A sequential structure that PathCopying can make concurrent. It is a small handle, such as a
+/// root pointer, that is cheap to copy and owns nothing.
+///
+/// - Its nodes derive from PathNode and can be copied. No node is reachable in two ways.
+/// - Its updates get writable nodes from a Draft, and report to it those that they unlink.
+/// - `==` says whether two handles are the same. It does not look at nodes.
+/// - `for_each_node(visit)` calls `visit(const Node*)` once for each node, does not touch that node
+///   afterwards, and does not throw.
+template <class Seq>
+concept PathCopyable = std::copy_constructible<Seq> && std::equality_comparable<Seq> &&
+                       std::derived_from<typename Seq::Node, PathNode> &&
+                       requires(const Seq& structure, void (*visit)(const typename Seq::Node*)) {
+                         structure.for_each_node(visit);
+                       };
+
+/// Makes a PathCopyable structure concurrent. Not for many updates on few cores: they take effect
+/// one at a time, and each allocates a whole path.
+template <PathCopyable Seq, class Options = CommonOptions>
+class PathCopying {
+ public:
+  using Node = typename Seq::Node;
+
+  /// @param empty A structure without nodes.
+  explicit PathCopying(const Seq& empty = Seq()) : current_(new Version(empty, 1)) {}
+
+  PathCopying(const PathCopying&) = delete;
+  PathCopying& operator=(const PathCopying&) = delete;
+
+  /// Destroys all nodes but those that a snapshot still holds.
+  ~PathCopying() {
+    Version* last = current_.load(std::memory_order_relaxed);
+    last->is_final = true;
+    archive_->dispose(last);
+  }
+
+  /// Returns `operation(const Seq&)` on the current version. Wait-free if the operation is.
+  template <std::invocable<const Seq&> Operation>
+  auto read(Operation&& operation) const {
+    const auto guard = epochs_.pin();
+    return std::invoke(std::forward<Operation>(operation), std::as_const(load()->structure));
+  }
+
+  /// Applies `operation(Seq&, Draft<Node>&)` atomically and returns its result. Lock-free.
+  ///
+  /// The operation runs again after each lost race, so it should have no other effect. If it
+  /// throws, nothing changes.
+  template <std::invocable<Seq&, Draft<Node>&> Operation>
+  auto update(Operation&& operation) {
+    for (;; events_.count(Event::kRetry)) {
+      auto guard = epochs_.pin();
+      Version* old = load();
+      Seq next = old->structure;
+      detail::Attempt<Node> attempt(old->last_version() + 1);
+      if constexpr (std::is_void_v<std::invoke_result_t<Operation&, Seq&, Draft<Node>&>>) {
+        std::invoke(operation, next, attempt.draft());
+        if (try_publish(old, next, attempt, guard)) return;
+      } else {
+        auto result = std::invoke(operation, next, attempt.draft());
+        if (try_publish(old, next, attempt, guard)) return result;
+      }
+    }
+  }
+
+  /// The current version, for as long as the pointer is kept, even beyond this object's life. It
+  /// keeps the nodes of that version and no others. O(1) and lock-free.
+  std::shared_ptr<const Seq> snapshot() const {
+    const auto guard = epochs_.pin();
+    const auto held = std::make_shared<const Snapshot>(*load(), archive_);
+    return {held, &held->structure};
+  }
+
+  EventCounts events() const
+    requires Options::kCountEvents
+  {
+    return events_.read(epochs_.reclaimed());
+  }
+
+ private:
+  using Archive = detail::Archive<Node>;
+
+  /// A state of the structure. Once it is superseded, it carries the nodes that died with it.
+  struct Version final : Archive::Remains {
+    Version(const Seq& handle, std::uint64_t number)
+        : Archive::Remains(number), structure(handle) {}
+
+    void file_nodes(typename Archive::Hold* keeper) noexcept override {
+      const auto file = [keeper](const Node* node) { Archive::file(node, keeper); };
+      for (const Node* node : replaced) file(node);
+      if (is_final) structure.for_each_node(file);
+    }
+
+    const Seq structure;
+    std::vector<const Node*> replaced;
+    bool is_final = false;
+  };
+
+  struct Snapshot {
+    Snapshot(const Version& version, std::shared_ptr<Archive> shared)
+        : structure(version.structure),
+          archive(std::move(shared)),
+          hold(archive->hold(version.last_version())) {}
+    Snapshot(const Snapshot&) = delete;
+    Snapshot& operator=(const Snapshot&) = delete;
+    ~Snapshot() { archive->release(hold); }
+
+    const Seq structure;
+    const std::shared_ptr<Archive> archive;
+    typename Archive::Hold* const hold;
+  };
+
+  Version* load() const noexcept {
+    return current_.load(std::memory_order_acquire);  // From try_publish().
+  }
+
+  bool try_publish(Version* old, const Seq& next, detail::Attempt<Node>& attempt,
+                   EpochDomain::Guard& guard) {
+    attempt.finish();
+    if (next == old->structure) return true;  // Nothing changed, so this was a read.
+    guard.reserve(1);
+    auto* fresh = new Version(next, old->last_version() + 1);
+    if (Version* expected = old;
+        !current_.compare_exchange_strong(expected, fresh)) {  // To load().
+      delete fresh;
+      return false;
+    }
+    old->replaced = attempt.published();
+    guard.retire(old, *archive_);
+    return true;
+  }
+
+  const std::shared_ptr<Archive> archive_ = std::make_shared<Archive>();
+  mutable EpochDomain epochs_{{.collect_interval = Options::kCollectInterval}};
+  [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
+  alignas(detail::kCacheLine) std::atomic<Version*> current_;
+};
+
+}  // namespace grove
