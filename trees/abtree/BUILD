@@ -1,0 +1,123 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check/contract:defs.bzl", "contract_test")
+
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "abtree",
+    hdrs = [
+        "abtree.h",
+        "heap_storage.h",
+        "inspector.h",
+        "nodes.h",
+        "range_query.h",
+        "rebalancer.h",
+        "replacement.h",
+        "skeleton.h",
+    ],
+    deps = [
+        ":branches",
+        ":separators",
+        "//core:backoff",
+        "//core:cache_line",
+        "//core:dictionary",
+        "//core:epoch",
+        "//core:events",
+        "//core:graphviz",
+        "//core:inspection",
+        "//core:node_search",
+        "//core:packed",
+        "//core:queries",
+        "//core:seq_lock",
+        "//core:side",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
+    name = "branches",
+    hdrs = ["branches.h"],
+    deps = ["//core:packed"],
+)
+
+cc_library(
+    name = "elim_abtree",
+    hdrs = ["elim_abtree.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":abtree",
+        ":options",
+        "//core:dictionary",
+    ],
+)
+
+cc_library(
+    name = "occ_abtree",
+    hdrs = ["occ_abtree.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":abtree",
+        ":options",
+        "//core:dictionary",
+    ],
+)
+
+cc_library(
+    name = "options",
+    hdrs = ["options.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        "//core:mcs_lock",
+        "//core:node_search",
+        "//core:options",
+        "//core:ttas_lock",
+    ],
+)
+
+cc_library(
+    name = "separators",
+    hdrs = ["separators.h"],
+    deps = ["//core:node_search"],
+)
+
+cc_library(
+    name = "test_variants",
+    testonly = True,
+    hdrs = ["test_variants.h"],
+    deps = [
+        ":elim_abtree",
+        ":occ_abtree",
+        ":options",
+    ],
+)
+
+contract_test(
+    name = "occ_abtree_test",
+    header = "trees/abtree/occ_abtree.h",
+    tags = ["node-search"],
+    type = "grove::OccAbTree",
+    deps = [":occ_abtree"],
+)
+
+contract_test(
+    name = "elim_abtree_test",
+    header = "trees/abtree/elim_abtree.h",
+    integers_only = True,
+    type = "grove::ElimAbTree",
+    deps = [":elim_abtree"],
+)
+
+contract_test(
+    name = "tiny_elim_abtree_test",
+    header = "trees/abtree/test_variants.h",
+    type = "grove::detail::abtree::TinyElimAbTree",
+    deps = [":test_variants"],
+)
+
+contract_test(
+    name = "paper_occ_abtree_test",
+    header = "trees/abtree/test_variants.h",
+    integers_only = True,
+    type = "grove::detail::abtree::PaperOccAbTree",
+    deps = [":test_variants"],
+)

@@ -1,0 +1,262 @@
+/// @file
+/// The OCC-ABtree and Elim-ABtree of Srivastava and Brown, "Elimination (a,b)-trees with fast,
+/// durable updates" (PPoPP 2022). Figure and line numbers are the paper's.
+///
+///                      entry
+///                        |
+///                   ( 10 | 30 )              Inner nodes: sorted separators that never change.
+///                  /     |     `.
+///          [7 _ 2]   (tagged 20)  [41 30 _]  Leaves: unsorted slots, changed in place.
+///                     /      |
+///               [12 10 _]  [20 25 _]         A split that is not yet part of its parent.
+///
+/// **Invariants.**
+/// 1. The nodes form a relaxed (a,b)-tree: all leaves have equally many untagged ancestors, and no
+///    node is larger than b. When no update is running, none is tagged, and none but the root is
+///    smaller than a.
+/// 2. A node's key range never changes. To change it, the node is replaced.
+/// 3. Only the holder of a node's lock changes it. A node is marked before it is unlinked, and
+/// never
+///    changes afterwards.
+/// 4. A key is in the tree if it was in its leaf when that leaf's version was last even.
+///
+/// **An update** walks to its leaf and reads it without locks. If there is nothing to do, it is
+/// done. Otherwise it locks the leaf, starts again if that is marked, and changes one slot. If the
+/// leaf was full it is split instead, and if that or an erase leaves a violation, the update mends
+/// it.
+///
+/// **Harmless races.** A walk may pass through nodes that have just been replaced. By 2 it still
+/// reaches a leaf for its key, and by 3 that leaf holds what it held when it was unlinked, which
+/// was during the walk. So a `find` never starts again from the root.
+///
+/// **Deadlock** is impossible because locks are taken from the bottom up and from left to right,
+/// and nobody waits while holding a marked node.
+///
+/// **Elimination** (Section 4). When an insert or erase of k takes effect, any other that is in
+/// progress on k can be linearized right beside it: an insert on the side where k is present, an
+/// erase on the side where it is absent. It then changes nothing, and needs no lock.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <ostream>
+#include <utility>
+#include <vector>
+
+#include "core/backoff.h"
+#include "core/dictionary.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/inspection.h"
+#include "core/node_search.h"
+#include "core/packed.h"
+#include "core/queries.h"
+#include "core/sweep.h"
+#include "trees/abtree/heap_storage.h"
+#include "trees/abtree/inspector.h"
+#include "trees/abtree/range_query.h"
+#include "trees/abtree/rebalancer.h"
+#include "trees/abtree/skeleton.h"
+
+namespace grove::detail::abtree {
+
+enum class Elimination { kOff, kOn };
+
+template <class Key, class Value, class Compare, class Options, Elimination Eliminate,
+          class Storage = HeapStorage>
+class AbTree
+    : public Queries<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key, Value> {
+  using Tree = Skeleton<Key, Value, Compare, Options, Storage>;
+  using Leaf = typename Tree::Leaf;
+  using Path = typename Tree::Path;
+  using LeafLock = std::unique_lock<typename Options::Lock>;
+
+ public:
+  AbTree() : AbTree(Compare()) {}
+  explicit AbTree(const Compare& less, Storage storage = {}) : tree_(less, std::move(storage)) {}
+
+  /// Figure 2. See Queries. Takes no lock, but waits while the leaf is being changed.
+  template <class Visitor>
+  auto lookup(const Key& key, Visitor visit) const {
+    const auto guard = tree_.epochs.pin();
+    const Reading reading = read_consistently(tree_.search(key).leaf(), key);
+    if (!reading.found) return visit(static_cast<const Value*>(nullptr));
+    const Value& value = reading.value.get();
+    return visit(std::addressof(value));
+  }
+
+  /// See Queries. Blocking.
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+    const auto guard = tree_.epochs.pin();
+    return RangeQuery(tree_, sweep).run();
+  }
+
+  /// Figures 4 and 10. Blocking.
+  InsertResult<Value> insert(const Key& key, const Value& value) {
+    auto guard = tree_.epochs.pin();
+    for (;; tree_.events.count(Event::kRetry)) {
+      const Path path = tree_.search(key);
+      Leaf& leaf = path.leaf();
+      const Reading reading = first_reading(leaf, key);
+      if (reading.consistent && reading.found) return {false, reading.value.get()};
+
+      LeafLock lock(leaf.lock, std::defer_lock);
+      if (const auto rival = lock_or_eliminate(lock, leaf, key, reading)) {
+        return {false, rival->get()};
+      }
+      if (leaf.marked()) continue;
+      const std::size_t slot = slot_under_lock(leaf, key, reading);
+      if (slot != kNoSlot) return {false, leaf.value(slot).get()};
+
+      InsertResult<Value> result{true, value};
+      if (add(path, key, value, lock, guard)) return result;
+    }
+  }
+
+  /// Blocking. Never eliminated, since it always changes the tree.
+  std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
+    auto guard = tree_.epochs.pin();
+    for (;; tree_.events.count(Event::kRetry)) {
+      const Path path = tree_.search(key);
+      Leaf& leaf = path.leaf();
+      LeafLock lock(leaf.lock);
+      if (leaf.marked()) continue;
+      const std::size_t slot = leaf.find(key, tree_.less);
+      if (slot == kNoSlot) {
+        if (add(path, key, value, lock, guard)) return std::nullopt;
+        continue;
+      }
+
+      const Packed<Value> old = leaf.value(slot);
+      std::optional<Value> replaced(std::in_place, old.get());
+      guard.reserve(Packed<Value>::kBoxed);
+      leaf.overwrite(slot, Packed<Value>::make(value), tree_.storage);
+      old.retire(guard);
+      return replaced;
+    }
+  }
+
+  /// Figures 5 and 10. Blocking.
+  std::optional<Value> erase(const Key& key) {
+    auto guard = tree_.epochs.pin();
+    for (;; tree_.events.count(Event::kRetry)) {
+      const Path path = tree_.search(key);
+      Leaf& leaf = path.leaf();
+      const Reading reading = first_reading(leaf, key);
+      if (reading.consistent && !reading.found) return std::nullopt;
+
+      LeafLock lock(leaf.lock, std::defer_lock);
+      if (lock_or_eliminate(lock, leaf, key, reading)) return std::nullopt;
+      if (leaf.marked()) continue;
+      const std::size_t slot = slot_under_lock(leaf, key, reading);
+      if (slot == kNoSlot) return std::nullopt;
+
+      std::optional<Value> removed(std::in_place, leaf.value(slot).get());
+      guard.reserve(Packed<Key>::kBoxed + Packed<Value>::kBoxed);
+      leaf.erase(slot, tree_.storage);
+      leaf.key(slot).retire(guard);
+      leaf.value(slot).retire(guard);
+      const bool underfull = leaf.size() < Options::kMinSize && !path.at_root();
+      lock.unlock();
+      if (underfull) Rebalancer(tree_, guard).repair(key);
+      return removed;
+    }
+  }
+
+  Validation validate() const { return Inspector(tree_).validate(); }
+  Shape shape() const { return Inspector(tree_).shape(); }
+  void write_graphviz(std::ostream& out) const { Inspector(tree_).write_graphviz(out); }
+
+  EventCounts events() const
+    requires Options::kCountEvents
+  {
+    return tree_.events.read(tree_.epochs.reclaimed());
+  }
+
+ private:
+  /// What one look at a leaf showed.
+  struct Reading {
+    std::uint64_t version;  ///< Read before all else.
+    std::size_t slot;
+    Packed<Value> value;
+    bool found;
+    bool consistent;  ///< If not, only `version` means anything.
+  };
+
+  [[gnu::always_inline]] Reading read_once(const Leaf& leaf, const Key& key) const {
+    const std::uint64_t version = leaf.version().read();
+    const std::size_t slot = leaf.find(key, tree_.less);
+    const bool found = slot != kNoSlot;
+    const Packed<Value> value = leaf.value(found ? slot : 0);
+    return {version, slot, value, found, leaf.version().validate(version)};
+  }
+
+  /// The paper's searchLeaf.
+  [[gnu::always_inline]] Reading read_consistently(const Leaf& leaf, const Key& key) const {
+    for (Backoff backoff;; backoff.wait()) {
+      if (const Reading reading = read_once(leaf, key); reading.consistent) return reading;
+    }
+  }
+
+  /// With elimination an update looks only once: whatever disturbs it may be its chance.
+  [[gnu::always_inline]] Reading first_reading(const Leaf& leaf, const Key& key) const {
+    return Eliminate == Elimination::kOn ? read_once(leaf, key) : read_consistently(leaf, key);
+  }
+
+  /// Figure 10. Takes the lock, unless an insert or erase of `key` has taken effect since `reading`
+  /// began. Then it returns the value that was inserted or erased.
+  std::optional<Packed<Value>> lock_or_eliminate(LeafLock& lock, const Leaf& leaf, const Key& key,
+                                                 const Reading& reading) const {
+    if constexpr (Eliminate == Elimination::kOff) {
+      lock.lock();
+      return std::nullopt;
+    }
+    for (Backoff backoff;; backoff.wait()) {
+      // The record is that of the change which made the version what it is.
+      if (const std::uint64_t version = leaf.version().read(); version > reading.version) {
+        const auto record = leaf.record();
+        if (!leaf.version().validate(version)) continue;
+        if (record && equivalent(record->key.get(), key)) {
+          tree_.events.count(Event::kElimination);
+          return record->value;
+        }
+      }
+      if (lock.try_lock()) return std::nullopt;
+    }
+  }
+
+  bool equivalent(const Key& a, const Key& b) const {
+    return !tree_.less(a, b) && !tree_.less(b, a);
+  }
+
+  /// The paper searches the leaf again. That is needless if its version is still the same.
+  std::size_t slot_under_lock(const Leaf& leaf, const Key& key, const Reading& reading) const {
+    return leaf.version().validate(reading.version) ? reading.slot : leaf.find(key, tree_.less);
+  }
+
+  /// Inserts a key that the locked leaf lacks. Fails if a split finds the parent replaced.
+  bool add(const Path& path, const Key& key, const Value& value, LeafLock& lock,
+           EpochDomain::Guard& guard) {
+    Unpublished new_key(key);
+    Unpublished new_value(value);
+    if (path.leaf().size() < Options::kMaxSize) [[likely]] {
+      path.leaf().insert({new_key.release(), new_value.release()}, tree_.storage);
+      return true;
+    }
+    Rebalancer rebalancer(tree_, guard);
+    if (!rebalancer.split_leaf(path, {new_key.peek(), new_value.peek()})) return false;
+    new_key.release();
+    new_value.release();
+    lock.unlock();
+    rebalancer.repair(key);
+    return true;
+  }
+
+  Tree tree_;
+};
+
+}  // namespace grove::detail::abtree

@@ -1,0 +1,67 @@
+/// @file
+/// The arithmetic of (a,b)-tree rebalancing, on lists of children instead of nodes.
+
+#pragma once
+
+#include <array>
+#include <cassert>
+#include <cstddef>
+
+#include "core/packed.h"
+
+namespace grove::detail::abtree {
+
+/// A row of children with a separator between each two: the contents of an inner node in the
+/// making.
+///
+///     child 0 | separator 0 | child 1 | separator 1 | child 2
+///
+/// Every rebalancing step cuts and splices such rows and then builds nodes from them. The
+/// separators are borrowed from the nodes that the step replaces.
+template <class Key, class Node, std::size_t Capacity>
+class Branches {
+ public:
+  explicit Branches(Node* only) noexcept { children_[0] = only; }
+
+  std::size_t size() const noexcept { return size_; }
+  Node* child(std::size_t index) const noexcept { return children_[index]; }
+  /// The separator to the right of that child.
+  Packed<Key> separator(std::size_t index) const noexcept { return separators_[index]; }
+
+  void append(Packed<Key> separator, Node* child) noexcept {
+    assert(size_ < Capacity);
+    separators_[size_ - 1] = separator;
+    children_[size_++] = child;
+  }
+
+  void append(Packed<Key> separator, const Branches& more) noexcept {
+    append(separator, more.child(0));
+    append_from(more, 1, more.size());
+  }
+
+  /// The children from `begin` up to `end`, which must be at least one.
+  Branches slice(std::size_t begin, std::size_t end) const noexcept {
+    Branches result(child(begin));
+    result.append_from(*this, begin + 1, end);
+    return result;
+  }
+
+  /// This row with `middle` in the place of `count` children from `begin` on.
+  Branches splice(std::size_t begin, std::size_t count, const Branches& middle) const noexcept {
+    Branches result = begin == 0 ? middle : slice(0, begin);
+    if (begin > 0) result.append(separator(begin - 1), middle);
+    result.append_from(*this, begin + count, size());
+    return result;
+  }
+
+ private:
+  void append_from(const Branches& other, std::size_t begin, std::size_t end) noexcept {
+    for (std::size_t i = begin; i < end; ++i) append(other.separator(i - 1), other.child(i));
+  }
+
+  std::size_t size_ = 1;
+  std::array<Packed<Key>, Capacity - 1> separators_{};
+  std::array<Node*, Capacity> children_{};
+};
+
+}  // namespace grove::detail::abtree

@@ -1,0 +1,55 @@
+/// @file
+/// The seam between the ABtree's algorithm and the memory that it lives in.
+
+#pragma once
+
+#include <atomic>
+#include <utility>
+
+namespace grove::detail::abtree {
+
+/// Ordinary memory.
+///
+/// Section 5 of the paper makes the trees durable by changing only where nodes come from, how a
+/// link is written and read, and when cache lines are written back. The algorithm does each of
+/// those through its storage, so a durable tree is the same algorithm over another class with these
+/// members.
+struct HeapStorage {
+  /// A child pointer. It need not be an address.
+  template <class Node>
+  using Link = std::atomic<Node*>;
+
+  template <class Node, class... Arguments>
+  static Node* make(Arguments&&... arguments) {
+    return new Node(std::forward<Arguments>(arguments)...);
+  }
+
+  /// Frees a node that no thread can reach.
+  template <class Node>
+  static void dispose(Node* node) noexcept {
+    delete node;
+  }
+
+  template <class Node>
+  static Node* follow(const Link<Node>& link) noexcept {
+    return link.load(std::memory_order_acquire);  // From publish().
+  }
+
+  /// Sets a link of a node that no other thread can reach yet.
+  template <class Node>
+  static void initialise(Link<Node>& link, Node* child) noexcept {
+    link.store(child, std::memory_order_relaxed);
+  }
+
+  /// Changes a link of the tree. All new nodes below it have been passed to persist().
+  template <class Node>
+  static void publish(Link<Node>& link, Node* child) noexcept {
+    link.store(child, std::memory_order_release);  // To follow().
+  }
+
+  /// These objects must survive a crash before any later store does.
+  template <class... Objects>
+  static void persist(const Objects&... /*objects*/) noexcept {}
+};
+
+}  // namespace grove::detail::abtree

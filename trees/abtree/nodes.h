@@ -1,0 +1,216 @@
+/// @file
+/// The nodes of the ABtree (Figure 1 of the paper).
+
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "core/cache_line.h"
+#include "core/node_search.h"
+#include "core/packed.h"
+#include "core/seq_lock.h"
+#include "trees/abtree/branches.h"
+#include "trees/abtree/separators.h"
+
+namespace grove::detail::abtree {
+
+enum class Kind : std::uint8_t {
+  kLeaf,
+  kInner,
+  kTagged,  ///< An inner node with two children that makes its subtree one level too deep.
+};
+
+template <class Lock>
+class Node {
+ public:
+  explicit Node(Kind node_kind) noexcept : kind(node_kind) {}
+
+  /// Whether the node has been replaced, or is being replaced by the holder of its lock.
+  bool marked() const noexcept { return marked_.load(std::memory_order_acquire); }  // From mark().
+  void mark() noexcept { marked_.store(true, std::memory_order_release); }          // To marked().
+
+  Lock lock;
+  const Kind kind;
+
+ private:
+  std::atomic<bool> marked_ = false;
+};
+
+/// Its separators and size never change. Its links change only under its lock.
+template <class Key, class Options, class Storage>
+struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
+  using Base = Node<typename Options::Lock>;
+  using Row = Branches<Key, Base, 2 * Options::kMaxSize>;
+
+  Inner(Kind node_kind, const Row& row, const Storage& storage) : Base(node_kind) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (i > 0) keys.push_back(row.separator(i - 1).get());
+      storage.initialise(links[i], row.child(i));
+    }
+  }
+
+  /// The number of children.
+  std::size_t size() const noexcept { return keys.size() + 1; }
+
+  Row row(const Storage& storage) const noexcept {
+    Row result(storage.follow(links[0]));
+    for (std::size_t i = 1; i < size(); ++i) {
+      result.append(Packed<Key>::borrow(keys[i - 1]), storage.follow(links[i]));
+    }
+    return result;
+  }
+
+  Separators<Key, Options::kMaxSize - 1> keys;
+  std::array<typename Storage::template Link<Base>, Options::kMaxSize> links{};
+};
+
+/// Unsorted slots, changed in place by the holder of the lock while the version is odd.
+///
+/// The paper empties a slot by writing a reserved key. Here a bit says that it is occupied, so no
+/// key is reserved, and an erased entry stays in its slot until the next change. That makes the
+/// elimination record of Figure 10 a single byte: the slot that the last change wrote or emptied.
+///
+/// A leaf does not own boxed keys and values: they pass to the leaves that replace it.
+template <class Key, class Value, class Options>
+class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
+ public:
+  static constexpr std::size_t kCapacity = Options::kMaxSize;
+
+  struct Item {
+    Packed<Key> key;
+    Packed<Value> value;
+  };
+
+  /// The entries of up to two leaves.
+  class Items {
+   public:
+    void push_back(Item item) noexcept { items_[size_++] = item; }
+    std::span<Item> all() noexcept { return {items_.data(), size_}; }
+
+    /// Keeps only the items for which `wanted(key)` is true.
+    template <class Predicate>
+    void filter(Predicate wanted) {
+      const auto unwanted = [&](const Item& item) { return !wanted(item.key.get()); };
+      size_ -= std::ranges::remove_if(all(), unwanted).size();
+    }
+
+    /// By binary insertion, which for so few needs the fewest comparisons and branches on none.
+    template <class Compare>
+    std::span<Item> sorted(const Compare& less) {
+      for (std::size_t end = 1; end < size_; ++end) {
+        const Item next = items_[end];
+        const std::size_t place = partition_point(items_.data(), end, [&](const Item& item) {
+          return less(item.key.get(), next.key.get());
+        });
+        std::shift_right(items_.data() + place, items_.data() + end + 1, 1);
+        items_[place] = next;
+      }
+      return all();
+    }
+
+   private:
+    std::array<Item, 2 * kCapacity> items_;
+    std::size_t size_ = 0;
+  };
+
+  explicit Leaf(std::span<const Item> items = {}) noexcept
+      : Node<typename Options::Lock>(Kind::kLeaf),
+        occupied_(static_cast<Bits>((std::uint64_t{1} << items.size()) - 1)) {
+    for (std::size_t slot = 0; slot < items.size(); ++slot) write(slot, items[slot]);
+  }
+
+  // These need the lock, or a check of the version afterwards. Each load acquires from the
+  // release stores below, as a Version requires.
+
+  const Version& version() const noexcept { return version_; }
+  std::size_t size() const noexcept { return static_cast<std::size_t>(std::popcount(occupied())); }
+  Packed<Key> key(std::size_t slot) const { return keys_[slot].load(std::memory_order_acquire); }
+  Packed<Value> value(std::size_t slot) const {
+    return values_[slot].load(std::memory_order_acquire);
+  }
+
+  /// The slot of `wanted`, or kNoSlot.
+  template <class Compare>
+  [[gnu::always_inline]] std::size_t find(const Key& wanted, const Compare& less) const {
+    return find_slot<Options::kSearch, kCapacity>(keys_.data(), occupied(), wanted, less);
+  }
+
+  void append_to(Items& items) const noexcept {
+    for (Bits rest = occupied(); rest != 0; rest &= rest - 1) {
+      const auto slot = static_cast<std::size_t>(std::countr_zero(rest));
+      items.push_back({key(slot), value(slot)});
+    }
+  }
+
+  /// The entry that the last change inserted or erased, if it was such a change.
+  std::optional<Item> record() const noexcept {
+    const std::size_t slot = record_.load(std::memory_order_acquire);
+    if (slot == kNoSlot) return std::nullopt;
+    return Item{key(slot), value(slot)};
+  }
+
+  // These need the lock. Each is linearized when the version becomes even again.
+
+  template <class Storage>
+  void insert(Item item, Storage& storage) noexcept {
+    const auto slot = static_cast<std::size_t>(std::countr_one(occupied()));
+    begin_change(slot);
+    write(slot, item);
+    storage.persist(keys_[slot], values_[slot]);
+    toggle(slot, storage);
+    version_.end_write();
+  }
+
+  template <class Storage>
+  void erase(std::size_t slot, Storage& storage) noexcept {
+    begin_change(slot);
+    toggle(slot, storage);
+    version_.end_write();
+  }
+
+  /// Leaves no record. The key is present before and after, so an erase has no instant beside this
+  /// change at which to find it absent.
+  template <class Storage>
+  void overwrite(std::size_t slot, Packed<Value> value, Storage& storage) noexcept {
+    begin_change(kNoSlot);
+    values_[slot].store(value, std::memory_order_release);
+    storage.persist(values_[slot]);
+    version_.end_write();
+  }
+
+ private:
+  using Bits = std::uint32_t;
+
+  Bits occupied() const noexcept { return occupied_.load(std::memory_order_acquire); }
+
+  void begin_change(std::size_t recorded_slot) noexcept {
+    version_.begin_write();
+    record_.store(static_cast<std::uint8_t>(recorded_slot), std::memory_order_release);
+  }
+
+  void write(std::size_t slot, Item item) noexcept {
+    keys_[slot].store(item.key, std::memory_order_release);
+    values_[slot].store(item.value, std::memory_order_release);
+  }
+
+  template <class Storage>
+  void toggle(std::size_t slot, Storage& storage) noexcept {
+    occupied_.store(occupied() ^ (Bits{1} << slot), std::memory_order_release);
+    storage.persist(occupied_);
+  }
+
+  std::atomic<std::uint8_t> record_ = kNoSlot;
+  std::atomic<Bits> occupied_;
+  Version version_;
+  std::array<std::atomic<Packed<Key>>, kCapacity> keys_{};
+  std::array<std::atomic<Packed<Value>>, kCapacity> values_{};
+};
+
+}  // namespace grove::detail::abtree

@@ -1,0 +1,42 @@
+/// @file
+/// The compile-time parameters of OccAbTree and ElimAbTree.
+
+#pragma once
+
+#include <cstddef>
+
+#include "core/mcs_lock.h"
+#include "core/node_search.h"
+#include "core/options.h"
+#include "core/ttas_lock.h"
+
+namespace grove {
+
+/// The fastest settings. To change one, derive from this: see CommonOptions.
+struct AbTreeOptions : CommonOptions {
+  /// The paper's a: the fewest entries of a leaf, and children of an inner node. At least 2.
+  static constexpr std::size_t kMinSize = 8;
+  /// The paper's b: the most of them, from 2a - 1 to 32. With 8-byte keys and values, 30 fill eight
+  /// cache lines exactly.
+  static constexpr std::size_t kMaxSize = 30;
+  /// The lock of each node: any class with lock(), try_lock() and unlock() that do not throw.
+  using Lock = TtasLock;
+  static constexpr NodeSearch kSearch = NodeSearch::kFastest;
+  /// Whether a search asks for all of a node's cache lines as soon as it knows the address.
+  static constexpr bool kPrefetch = true;
+  /// How often an ascending range query tries without locks before it locks its leaves.
+  static constexpr unsigned kOptimisticScans = 3;
+
+  struct Paper;
+};
+
+/// The parameters that Srivastava and Brown published.
+struct AbTreeOptions::Paper : AbTreeOptions {
+  static constexpr std::size_t kMinSize = 2;
+  static constexpr std::size_t kMaxSize = 11;
+  using Lock = McsLock;
+  static constexpr NodeSearch kSearch = NodeSearch::kLinear;
+  static constexpr bool kPrefetch = false;
+};
+
+}  // namespace grove

@@ -1,0 +1,134 @@
+/// @file
+/// The state of an ABtree, and the walk from its entry to a node (Figure 2 of the paper).
+
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <utility>
+
+#include "core/cache_line.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "trees/abtree/nodes.h"
+
+namespace grove::detail::abtree {
+
+/// What updates, rebalancing, range queries and inspection all work on.
+template <class KeyType, class ValueType, class Compare, class TreeOptions, class Storage>
+class Skeleton {
+ public:
+  using Key = KeyType;
+  using Value = ValueType;
+  using Options = TreeOptions;
+  using Node = abtree::Node<typename Options::Lock>;
+  using Inner = abtree::Inner<Key, Options, Storage>;
+  using Leaf = abtree::Leaf<Key, Value, Options>;
+
+  static_assert(Options::kMinSize >= 2, "kMinSize must be at least 2");
+  static_assert(
+      Options::kMaxSize >= 2 * Options::kMinSize - 1,
+      "kMaxSize must be at least 2 * kMinSize - 1, so that a split leaves two legal nodes");
+  static_assert(Options::kMaxSize <= 32,
+                "kMaxSize must be at most 32: a leaf has 32 occupancy bits");
+
+  /// The end of a walk. Any of its nodes may have been replaced since.
+  struct Path {
+    Inner* grandparent = nullptr;  ///< Null if `node` is the root.
+    Inner* parent = nullptr;
+    Node* node = nullptr;
+    std::size_t parent_index = 0;  ///< Of `parent` among the children of `grandparent`.
+    std::size_t index = 0;         ///< Of `node` among the children of `parent`.
+
+    Leaf& leaf() const noexcept { return static_cast<Leaf&>(*node); }
+    Inner& inner() const noexcept { return static_cast<Inner&>(*node); }
+    bool at_root() const noexcept { return grandparent == nullptr; }
+  };
+
+  Skeleton(const Compare& order, Storage memory) : less(order), storage(std::move(memory)) {
+    Leaf* root = storage.template make<Leaf>();
+    try {
+      entry_ = storage.template make<Inner>(Kind::kInner, typename Inner::Row(root), storage);
+    } catch (...) {
+      storage.dispose(root);
+      throw;
+    }
+    storage.persist(*root, *entry_);
+  }
+
+  Skeleton(const Skeleton&) = delete;
+  Skeleton& operator=(const Skeleton&) = delete;
+  ~Skeleton() { destroy_subtree(entry_); }
+
+  /// The sentinel above the root. It has one child and is never replaced.
+  Inner* entry() const noexcept { return entry_; }
+
+  [[gnu::always_inline]] Node* child(const Inner& parent, std::size_t index) const noexcept {
+    Node* node = storage.follow(parent.links[index]);
+    if constexpr (Options::kPrefetch) prefetch<kPrefetchBytes>(node);
+    return node;
+  }
+
+  /// Walks towards `key`, without locks, until it meets a leaf or `stop(path)` is true.
+  template <class Stop>
+  [[gnu::always_inline]] Path walk(const Key& key, Stop stop) const {
+    Path path{.parent = entry_, .node = child(*entry_, 0)};
+    while (path.node->kind != Kind::kLeaf && !stop(path)) {
+      Inner& inner = path.inner();
+      const std::size_t index = inner.keys.template route<Options::kSearch>(key, less);
+      path = {path.parent, &inner, child(inner, index), path.index, index};
+    }
+    return path;
+  }
+
+  /// The path to a leaf whose key range contains `key`, and that was in the tree during the call.
+  [[gnu::always_inline]] Path search(const Key& key) const {
+    return walk(key, [](const Path&) { return false; });
+  }
+
+  static std::size_t size(const Node& node) noexcept {
+    return node.kind == Kind::kLeaf ? static_cast<const Leaf&>(node).size()
+                                    : static_cast<const Inner&>(node).size();
+  }
+
+  /// Calls `visit` with the node as a Leaf* or an Inner*.
+  template <class Visitor>
+  static void dispatch(Node* node, Visitor visit) {
+    if (node->kind == Kind::kLeaf) {
+      visit(static_cast<Leaf*>(node));
+    } else {
+      visit(static_cast<Inner*>(node));
+    }
+  }
+
+  [[no_unique_address]] const Compare less;
+  [[no_unique_address]] Storage storage;
+  [[no_unique_address]] EventCounter<Options::kCountEvents> events;
+  /// Set once an exception has cut rebalancing short. The tree may then rest with violations.
+  std::atomic<bool> repair_abandoned = false;
+  mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
+
+ private:
+  /// A node's kind is not known until it has arrived, so this is what both kinds have.
+  static constexpr std::size_t kPrefetchBytes = std::min(sizeof(Leaf), sizeof(Inner));
+
+  void destroy_subtree(Node* node) noexcept {
+    if (node->kind == Kind::kLeaf) {
+      typename Leaf::Items items;
+      static_cast<Leaf*>(node)->append_to(items);
+      for (const auto& item : items.all()) {
+        item.key.destroy();
+        item.value.destroy();
+      }
+    } else {
+      const auto& inner = *static_cast<Inner*>(node);
+      for (std::size_t i = 0; i < inner.size(); ++i) destroy_subtree(child(inner, i));
+    }
+    dispatch(node, [this](auto* typed) { storage.dispose(typed); });
+  }
+
+  Inner* entry_ = nullptr;
+};
+
+}  // namespace grove::detail::abtree

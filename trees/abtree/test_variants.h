@@ -1,0 +1,34 @@
+/// @file
+/// ABtrees with other options than the default, for tests.
+
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "trees/abtree/elim_abtree.h"
+#include "trees/abtree/occ_abtree.h"
+#include "trees/abtree/options.h"
+
+namespace grove::detail::abtree {
+
+/// Small nodes and eager reclamation, so that a few keys reach every rare path.
+template <std::size_t MinSize = 2, std::size_t MaxSize = 3>
+struct TinyOptions : AbTreeOptions {
+  static constexpr std::size_t kMinSize = MinSize;
+  static constexpr std::size_t kMaxSize = MaxSize;
+  static constexpr unsigned kOptimisticScans = 1;
+  static constexpr unsigned kCollectInterval = 1;
+  static constexpr bool kCountEvents = true;
+};
+
+template <class Key, class Value, class Compare = std::less<Key>>
+using TinyOccAbTree = OccAbTree<Key, Value, Compare, TinyOptions<>>;
+
+template <class Key, class Value, class Compare = std::less<Key>>
+using TinyElimAbTree = ElimAbTree<Key, Value, Compare, TinyOptions<>>;
+
+template <class Key, class Value>
+using PaperOccAbTree = OccAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>;
+
+}  // namespace grove::detail::abtree
