@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "grove_benchmark", "grove_test")
 
 package(default_visibility = ["//:internal"])
 
@@ -148,4 +149,50 @@ cc_library(
     hdrs = ["ttas_lock.h"],
     visibility = ["//visibility:public"],
     deps = [":backoff"],
+)
+
+LOCKS = [
+    ":mcs_lock",
+    ":rw_lock",
+    ":seq_lock",
+    ":ttas_lock",
+]
+
+grove_test(
+    name = "locks_test",
+    deps = LOCKS + ["//check/contract:threads"],
+)
+
+grove_benchmark(
+    name = "lock_benchmark",
+    srcs = ["lock_benchmark.cc"],
+    deps = LOCKS + ["//tools:benchmark"],
+)
+
+grove_test(
+    name = "epoch_test",
+    deps = [
+        ":epoch",
+        ":per_thread",
+        ":thread_index",
+        "//check/contract:faults",
+        "//check/contract:threads",
+    ],
+)
+
+grove_test(
+    name = "key_masks_test",
+    # SIMDe passes emulated vectors by value, and g++ warns that their calling convention differs.
+    copts = ["-Wno-psabi"],
+    tags = ["node-search"],
+    deps = [":key_masks"],
+)
+
+grove_test(
+    name = "node_search_test",
+    tags = ["node-search"],
+    deps = [
+        ":node_search",
+        ":packed",
+    ],
 )

@@ -1,0 +1,210 @@
+#include "core/epoch.h"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <functional>
+#include <latch>
+#include <set>
+#include <stdexcept>
+#include <thread>
+#include <vector>
+
+#include "check/contract/faults.h"
+#include "check/contract/threads.h"
+#include "core/per_thread.h"
+#include "core/thread_index.h"
+
+namespace grove {
+namespace {
+
+using detail::thread_index;
+using detail::ThreadIndices;
+using detail::contract::allocated_bytes;
+using detail::contract::Fragile;
+using detail::contract::live_bytes;
+using detail::contract::run_threads;
+
+struct OnDelete {
+  std::function<void()> action;
+  ~OnDelete() { action(); }
+};
+
+class Epoch : public testing::Test {
+ protected:
+  void retire_counted(int count) {
+    for (int i = 0; i < count; ++i) domain_.pin().retire(new OnDelete{[this] { ++freed_; }});
+  }
+
+  /// Enough operations to free all that can be freed. Only a thread with garbage collects.
+  void churn() {
+    for (int i = 0; i < 100; ++i) domain_.pin().retire(new int);
+  }
+
+  std::atomic<int> freed_ = 0;
+  EpochDomain domain_{{.collect_interval = 1}};
+};
+
+TEST_F(Epoch, FreesWhileTheProgramRuns) {
+  retire_counted(1000);
+  EXPECT_GE(freed_, 997);
+  EXPECT_EQ(domain_.reclaimed(), freed_);
+}
+
+TEST_F(Epoch, ReadsAloneDrainAThreadsGarbage) {
+  retire_counted(1);
+  for (int i = 0; i < 5; ++i) const auto guard = domain_.pin();
+  EXPECT_EQ(freed_, 1);
+}
+
+TEST_F(Epoch, PinnedThreadHoldsGarbageBackUntilItsOutermostGuardEnds) {
+  {
+    const auto outer = domain_.pin();
+    {
+      const auto inner = domain_.pin();
+    }
+    run_threads(1, [&](int) { retire_counted(100); });
+    EXPECT_EQ(freed_, 0);
+  }
+  churn();
+  EXPECT_EQ(freed_, 100) << "the garbage of a thread that has exited was not adopted";
+}
+
+TEST_F(Epoch, IdleThreadHoldsNothingBack) {
+  {
+    const auto guard = domain_.pin();
+  }
+  run_threads(1, [&](int) { retire_counted(100); });
+  EXPECT_GE(freed_, 97);
+}
+
+TEST_F(Epoch, DomainsAreIndependent) {
+  EpochDomain other;
+  const auto guard = other.pin();
+  run_threads(1, [&](int) { retire_counted(100); });
+  EXPECT_GE(freed_, 97);
+}
+
+TEST_F(Epoch, DestructorsMayUseTheDomain) {
+  for (int i = 0; i < 50; ++i) domain_.pin().retire(new OnDelete{[this] { retire_counted(3); }});
+  churn();
+  EXPECT_EQ(freed_, 150);
+}
+
+TEST_F(Epoch, ReservedRetirementsDoNotAllocate) {
+  std::vector<int*> garbage(100);
+  for (int*& object : garbage) object = new int;
+  auto guard = domain_.pin();
+  guard.reserve(garbage.size());
+  const auto before = allocated_bytes();
+  for (int* object : garbage) guard.retire(object);
+  EXPECT_EQ(allocated_bytes(), before);
+}
+
+TEST_F(Epoch, BacklogGivesItsBookkeepingBack) {
+  churn();
+  const auto before = live_bytes();
+  {
+    auto guard = domain_.pin();
+    for (int i = 0; i < 100'000; ++i) guard.retire(new int);
+  }
+  churn();
+  EXPECT_LT(live_bytes() - before, 10'000);
+}
+
+TEST(EpochDomain, GarbageWaitsAsManyEpochsAsItsGrace) {
+  for (const unsigned grace : {2U, 3U}) {
+    EpochDomain domain({.collect_interval = 1, .grace = grace});
+    domain.pin().retire(new int);
+    unsigned epochs = 0;  // A lone thread ends one epoch with each operation.
+    for (; domain.reclaimed() == 0; ++epochs) const auto guard = domain.pin();
+    EXPECT_EQ(epochs, grace);
+  }
+  EXPECT_THROW(EpochDomain({.grace = 1}), std::invalid_argument);
+}
+
+TEST(EpochDomain, DestructorFreesTheRest) {
+  const auto objects = Fragile::live();
+  {
+    EpochDomain domain;
+    run_threads(20, [&](int) { domain.pin().retire(new Fragile); });
+    EXPECT_EQ(Fragile::live() - objects, 20);
+  }
+  EXPECT_EQ(Fragile::live(), objects);
+}
+
+TEST(EpochDomain, ReadersNeverMeetFreedObjectsAsThreadsComeAndGo) {
+  EpochDomain domain({.collect_interval = 2});
+  std::atomic<Fragile*> shared = new Fragile(7);
+  for (int wave = 0; wave < 20; ++wave) {
+    run_threads(1 + wave % 7, [&](int) {
+      for (int round = 0; round < 1000; ++round) {
+        auto guard = domain.pin();
+        const Fragile* seen = shared.load(std::memory_order_acquire);
+        guard.retire(shared.exchange(new Fragile(7), std::memory_order_acq_rel));
+        if (round % 250 == 0) std::this_thread::yield();
+        ASSERT_EQ(seen->number(), 7);
+      }
+    });
+  }
+  EXPECT_GT(domain.reclaimed(), 0);
+  delete shared;
+}
+
+TEST(ThreadIndex, IsUniqueAmongLiveThreadsAndIsReused) {
+  constexpr int kThreads = 40;
+  std::set<std::size_t> ever{thread_index()};
+  for (int wave = 0; wave < 3; ++wave) {
+    std::vector<std::size_t> indices(kThreads);
+    std::latch all_have_one(kThreads);
+    run_threads(kThreads, [&](int thread) {
+      indices[static_cast<std::size_t>(thread)] = thread_index();
+      all_have_one.arrive_and_wait();
+    });
+    ever.insert(indices.begin(), indices.end());
+    EXPECT_EQ(std::set(indices.begin(), indices.end()).size(), kThreads);
+  }
+  EXPECT_EQ(ever.size(), kThreads + 1);
+}
+
+TEST(ThreadIndex, IsStillHeldInDestructorsOfThreadLocals) {
+  bool was_free = true;
+  run_threads(1, [&](int) {
+    thread_local OnDelete last_words;  // Constructed first, so destroyed last.
+    last_words.action = [&, index = thread_index()] {
+      was_free = thread_index() != index || ThreadIndices::try_claim(index);
+    };
+  });
+  EXPECT_FALSE(was_free);
+}
+
+TEST(ThreadIndex, OneThreadTooManyGetsAnError) {
+  std::vector<std::size_t> taken;
+  for (std::size_t index = 0; index < kMaxThreads; ++index) {
+    if (ThreadIndices::try_claim(index)) taken.push_back(index);
+  }
+  EpochDomain domain;
+  run_threads(1, [&](int) {
+    EXPECT_THROW(const auto guard = domain.pin(), std::length_error);
+    ThreadIndices::release(taken.back());
+    const auto guard = domain.pin();
+    EXPECT_EQ(thread_index(), kMaxThreads - 1);
+  });
+  taken.pop_back();
+  for (const std::size_t index : taken) ThreadIndices::release(index);
+}
+
+TEST(PerThread, EveryIndexHasAnElementOfItsOwn) {
+  detail::PerThread<std::size_t> elements;
+  EXPECT_EQ(elements.next(0), kMaxThreads);
+  elements.at(100) = 100;
+  EXPECT_EQ(elements.next(0), 60);
+  EXPECT_EQ(elements.next(124), kMaxThreads);
+  for (std::size_t index = 0; index < kMaxThreads; ++index) elements.at(index) = index;
+  std::size_t expected = 0;
+  elements.for_each([&](std::size_t element) { EXPECT_EQ(element, expected++); });
+  EXPECT_EQ(expected, kMaxThreads);
+}
+
+}  // namespace
+}  // namespace grove
