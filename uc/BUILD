@@ -1,5 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check/contract:defs.bzl", "contract_test")
+load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//:internal"])
 
@@ -165,4 +166,37 @@ contract_test(
     header = "uc/path_copying_treap.h",
     type = "grove::PathCopyingTreap",
     deps = [":path_copying_treap"],
+)
+
+grove_test(
+    name = "avl_tree_test",
+    deps = [
+        ":avl_tree",
+        "//check/contract:faults",
+    ],
+)
+
+grove_test(
+    name = "constructions_test",
+    deps = [
+        ":locked",
+        ":path_copying",
+        "//check/contract:faults",
+        "//check/contract:threads",
+        "//core:mcs_lock",
+        "//core:rw_lock",
+        "//core:ttas_lock",
+        "//docs/examples:stack",
+    ],
+)
+
+grove_test(
+    name = "snapshots_test",
+    deps = [
+        ":path_copying_treap",
+        ":treap",
+        "//check/contract:faults",
+        "//check/contract:threads",
+        "//core:options",
+    ],
 )

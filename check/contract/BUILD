@@ -1,4 +1,5 @@
-load("@rules_cc//cc:defs.bzl", "cc_library")
+load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("//tools:defs.bzl", "grove_test")
 
 package(
     default_testonly = True,
@@ -60,3 +61,32 @@ cc_library(
         "sequential_tests",
     ]
 ]
+
+cc_binary(
+    name = "flawed_suite",
+    srcs = ["flawed_flavours.cc"],
+    deps = [
+        ":adapter",
+        ":concurrent_tests",
+        ":sequential_tests",
+        "//core:dictionary",
+        "//tools:gtest_main",
+    ],
+)
+
+sh_test(
+    name = "bites_test",
+    size = "small",
+    srcs = ["bites_test.sh"],
+    args = ["$(location :flawed_suite)"],
+    data = [":flawed_suite"],
+)
+
+grove_test(
+    name = "inspection_test",
+    deps = [
+        "//trees/abtree:elim_abtree",
+        "//uc:locked_map",
+        "//uc:path_copying_treap",
+    ],
+)

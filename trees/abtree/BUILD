@@ -1,5 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check/contract:defs.bzl", "contract_test")
+load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//:internal"])
 
@@ -120,4 +121,12 @@ contract_test(
     integers_only = True,
     type = "grove::detail::abtree::PaperOccAbTree",
     deps = [":test_variants"],
+)
+
+grove_test(
+    name = "structure_test",
+    deps = [
+        ":test_variants",
+        "//check/contract:faults",
+    ],
 )

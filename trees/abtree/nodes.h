@@ -60,9 +60,9 @@ struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
   std::size_t size() const noexcept { return keys.size() + 1; }
 
   Row row(const Storage& storage) const noexcept {
-    Row result(storage.follow(links[0]));
+    Row result(storage.template follow<Base>(links[0]));
     for (std::size_t i = 1; i < size(); ++i) {
-      result.append(Packed<Key>::borrow(keys[i - 1]), storage.follow(links[i]));
+      result.append(Packed<Key>::borrow(keys[i - 1]), storage.template follow<Base>(links[i]));
     }
     return result;
   }

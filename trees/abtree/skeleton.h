@@ -65,7 +65,7 @@ class Skeleton {
   Inner* entry() const noexcept { return entry_; }
 
   [[gnu::always_inline]] Node* child(const Inner& parent, std::size_t index) const noexcept {
-    Node* node = storage.follow(parent.links[index]);
+    Node* node = storage.template follow<Node>(parent.links[index]);
     if constexpr (Options::kPrefetch) prefetch<kPrefetchBytes>(node);
     return node;
   }
