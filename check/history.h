@@ -1,0 +1,92 @@
+/// @file
+/// What the threads that shared a dictionary asked of it, when, and what it answered.
+
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace grove::check {
+
+/// A key and its value. Histories are about integers; other types are numbered first.
+using Entry = std::pair<std::int64_t, std::int64_t>;
+
+/// The ten operations of grove::Dictionary.
+enum class Method {
+  kFind,
+  kContains,
+  kInsert,
+  kInsertOrAssign,
+  kErase,
+  kSuccessor,
+  kPredecessor,
+  kRange,
+  kScan,
+  kEntries,
+};
+
+/// A method and its arguments.
+struct Call {
+  Method method = Method::kFind;
+  std::int64_t key = 0;       ///< The first argument.
+  std::int64_t argument = 0;  ///< The second: a value, the end of a range or the limit of a scan.
+
+  bool operator==(const Call&) const = default;
+};
+
+/// What a call returned. The first five methods use `present` and `value`, the others `entries`.
+struct Result {
+  bool present = false;  ///< The key was there before the call; so an insert did *not* insert.
+  /// The value that was returned. Leave it out for a method that returns only a bool.
+  std::optional<std::int64_t> value = {};
+  std::vector<Entry> entries = {};  ///< At most one for a successor or a predecessor.
+
+  bool operator==(const Result&) const = default;
+};
+
+/// The time of return of a call that never returned.
+inline constexpr std::uint64_t kPending = std::numeric_limits<std::uint64_t>::max();
+
+/// One call and its result. It precedes another if it returned strictly before that was invoked.
+struct Operation {
+  int thread = 0;  ///< Only for explanations.
+  Call call = {};
+  Result result = {};  ///< Ignored while pending.
+  std::uint64_t invoked = 0;
+  std::uint64_t returned = kPending;
+};
+
+/// Operations, in any order, on a dictionary that started empty.
+using History = std::vector<Operation>;
+
+}  // namespace grove::check
+
+namespace grove::detail::checker {
+
+inline constexpr int kMethods = static_cast<int>(check::Method::kEntries) + 1;
+
+constexpr bool is_update(check::Method method) {
+  using enum check::Method;
+  return method == kInsert || method == kInsertOrAssign || method == kErase;
+}
+
+/// Whether the method concerns its own key alone.
+constexpr bool is_point(check::Method method) { return method <= check::Method::kErase; }
+
+std::string_view name(check::Method method);
+
+/// How many arguments the method takes.
+int arity(check::Method method);
+
+/// As in C++: `insert(1, 10)`.
+std::string describe(const check::Call& call);
+/// As `{1: 10, 2: 20}`.
+std::string describe(const std::vector<check::Entry>& entries);
+std::string describe(check::Method method, const check::Result& result);
+
+}  // namespace grove::detail::checker

@@ -1,0 +1,44 @@
+/// @file
+/// Random numbers that are the same everywhere, which those of <random>'s distributions are not.
+
+#pragma once
+
+#include <cstdint>
+
+namespace grove::detail::checker {
+
+/// The output function of SplitMix64: a bijection in which every bit affects every other.
+constexpr std::uint64_t scramble(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+/// SplitMix64 (Steele, Lea and Flood 2014).
+class Rng {
+ public:
+  explicit Rng(std::uint64_t seed) : state_(scramble(seed)) {}
+
+  std::uint64_t next() { return scramble(state_ += 0x9e3779b97f4a7c15); }
+
+  /// In [0, bound).
+  template <class Integer>
+  Integer below(Integer bound) {
+    return static_cast<Integer>(((next() >> 32) * static_cast<std::uint64_t>(bound)) >> 32);
+  }
+
+  /// In [low, high].
+  int between(int low, int high) { return low + below(high - low + 1); }
+
+  bool one_in(int n) { return below(n) == 0; }
+
+  template <class Range>
+  auto pick(const Range& range) {
+    return range[below(range.size())];
+  }
+
+ private:
+  std::uint64_t state_;
+};
+
+}  // namespace grove::detail::checker
