@@ -1,7 +1,11 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//tools:defs.bzl", "grove_test")
+load(":defs.bzl", "scheduled_test")
 
-package(default_visibility = ["//check:__subpackages__"])
+package(
+    default_visibility = ["//check:__subpackages__"],
+    features = ["-supports_pic"],
+)
 
 cc_library(
     name = "random",
@@ -38,3 +42,38 @@ grove_test(
         ":random",
     ],
 )
+
+# The public types that the scheduler itself uses.
+cc_library(
+    name = "vocabulary",
+    hdrs = [
+        "program.h",
+        "verdict.h",
+    ],
+)
+
+# Use it through `scheduled_test`, which supplies the compiler options.
+cc_library(
+    name = "explore",
+    srcs = [
+        "explore.cc",
+        "program.cc",
+    ],
+    hdrs = ["explore.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":vocabulary",
+        "//check/report",
+        "//check/scheduler",
+        "//tools:fmt",
+    ],
+)
+
+exports_files(
+    ["mutate.sh"],
+    visibility = ["//visibility:public"],
+)
+
+scheduled_test(name = "explore_test")
+
+scheduled_test(name = "standard_library_test")

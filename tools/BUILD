@@ -84,3 +84,14 @@ cc_library(
     name = "tbb",
     linkopts = ["-ltbb"],
 )
+
+cc_library(
+    name = "boost_context",
+    linkopts = ["-lboost_context"],
+)
+
+# Comes with g++.
+cc_library(
+    name = "backtrace",
+    linkopts = ["-lbacktrace"],
+)

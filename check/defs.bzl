@@ -1,0 +1,171 @@
+"""Tests that run real code under the controlled scheduler. docs/checking.md is their manual."""
+
+load("@rules_cc//cc:defs.bzl", "cc_test")
+load("//check/contract:defs.bzl", "contract_test")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
+load(":rules.bzl", "mutated_sources", "sources", "text_file")
+
+_INSTRUMENTED = [
+    # The scheduler's hooks stand in for the runtime of both.
+    "-fsanitize=thread",
+    "-fsanitize-coverage=trace-pc",
+    "--param=tsan-instrument-func-entry-exit=0",
+    "-Wno-tsan",
+    # The same code on every machine, with its assertions, and with lines and frames for reports.
+    "-march=x86-64",
+    "-O1",
+    "-g1",
+    "-UNDEBUG",
+    # Short copies would otherwise be expanded after instrumentation, and go unseen.
+    "-U_FORTIFY_SOURCE",
+    "-fno-builtin-memcpy",
+    "-fno-builtin-memmove",
+    "-fno-builtin-memset",
+]
+
+_MAIN = """\
+#include "{header}"
+
+#include "check/dictionary/adapter.h"
+
+int main() {{
+  namespace checker = grove::detail::checker;
+  return checker::test_dictionary(
+      checker::subject_of<{type}<std::int64_t, std::int64_t>>("{type}"),
+      {{"{progress}", {{{lock_free}}}, {{{events}}}, {{{scenarios}}}, {keys}, {steps}, {run_steps}}});
+}}
+"""
+
+def _instrumented_test(name, srcs, deps, copts = [], data = [], size = "small", **kwargs):
+    sources(name = name + ".sources", srcs = srcs, deps = deps, testonly = True, tags = ["manual"])
+    cc_test(
+        name = name,
+        srcs = srcs,
+        deps = deps,
+        copts = _INSTRUMENTED + copts,
+        data = data + [name + ".sources"],
+        size = size,
+        target_compatible_with = NOT_UNDER_SANITIZERS,
+        **kwargs
+    )
+
+def _dictionary_main(
+        name,
+        header,
+        type,
+        progress = "",
+        lock_free = [],
+        events = [],
+        scenarios = [],
+        keys = 12,
+        steps = 20000000,
+        run_steps = 20000,
+        **kwargs):
+    """Writes `name`.cc, and returns the arguments that are not its own."""
+    if progress not in ["", "lock-free", "blocking"]:
+        fail('`progress` is "lock-free" or "blocking", not %r' % progress)
+    if min(keys, steps, run_steps) < 1:
+        fail("`keys`, `steps` and `run_steps` must be positive")
+    text_file(
+        name = name + ".main",
+        out = name + ".cc",
+        text = _MAIN.format(
+            header = header,
+            type = type,
+            progress = progress,
+            lock_free = ", ".join([repr(each) for each in lock_free]),
+            events = ", ".join([repr(each) for each in events]),
+            scenarios = ", ".join([repr(each) for each in scenarios]),
+            keys = keys,
+            steps = steps,
+            run_steps = run_steps,
+        ),
+        testonly = True,
+        tags = ["manual"],
+    )
+    return kwargs
+
+def dictionary_test(name, header, type, deps, contract = True, integers_only = False, **kwargs):
+    """Checks a dictionary: a suite of `name`_contract and `name`_scheduled.
+
+    Both use whichever of the ten operations the class has. Under the sanitizers only the first
+    runs.
+
+    Args:
+      name: the suite.
+      header: what to include, relative to the workspace.
+      type: a class template over key and value.
+      deps: the libraries that supply the header.
+      contract: False leaves out the contract suite, for a variant that differs only in options.
+      integers_only: True keeps the contract suite to 64-bit signed keys and values.
+      **kwargs: those of any test, such as `tags` and `size`, and these for the scheduler:
+        `progress`: "lock-free" if a stopped thread may never hold up another, or "blocking" if it
+        must be seen to. By default either passes.
+        `lock_free`: operations of a blocking class that no stopped thread may hold up.
+        `events`: names from core/events.h of what must happen among concurrent threads.
+        `scenarios`: to try besides the generated ones, as "insert(1,1) [erase(1) | find(1)]".
+        `keys`: how many different keys a generated scenario may use.
+        `steps`: the budget of the whole test.
+        `run_steps`: how many steps the threads of one run may take before that is a livelock.
+    """
+    scheduled = name + "_scheduled"
+    common = _dictionary_main(scheduled, header, type, **kwargs)
+    _instrumented_test(scheduled, [scheduled + ".cc"], deps + ["//check/dictionary"], **common)
+    if contract:
+        contract_test(name = name + "_contract", header = header, type = type, deps = deps, integers_only = integers_only, **common)
+
+    native.test_suite(
+        name = name,
+        tests = [scheduled] + ([name + "_contract"] if contract else []),
+        tags = [tag for tag in common.get("tags", []) if tag == "manual"],
+    )
+
+def scheduled_test(name, srcs = None, deps = [], **kwargs):
+    """A GoogleTest program that may call grove::check::explore().
+
+    Args:
+      name: the target.
+      srcs: its sources, which are instrumented with all they include; by default `name`.cc.
+      deps: libraries besides GoogleTest and //check:explore.
+      **kwargs: passed to cc_test.
+    """
+    deps = deps + ["//check:explore", "//tools:gtest_main"]
+    _instrumented_test(name, srcs or [name + ".cc"], deps, **kwargs)
+
+def mutant_test(name, file, before, after, expect, deps, srcs = None, **kwargs):
+    """Plants a bug in a copy of a header, and passes if the scheduler finds it.
+
+    Args:
+      name: the target.
+      file: the header to change, relative to the workspace.
+      before: text that is in it exactly once, or else the build fails; or a list of such.
+      after: what replaces it; or a list as long.
+      expect: the verdict, such as "not-linearizable": see check/verdict.h.
+      deps: header-only libraries, as for the test that should find the bug.
+      srcs: the sources of that test, if it is a `scheduled_test`.
+      **kwargs: otherwise `header`, `type` and the rest, as for `dictionary_test`.
+    """
+    befores = [before] if type(before) == "string" else before
+    afters = [after] if type(after) == "string" else after
+    if len(befores) != len(afters):
+        fail("`before` and `after` must be equally long")
+    if srcs:
+        deps = deps + ["//check:explore", "//tools:gtest_main"]
+    else:
+        kwargs = _dictionary_main(name, **kwargs)
+        srcs = [name + ".cc"]
+        deps = deps + ["//check/dictionary"]
+    mutated_sources(
+        name = name + ".mutant",
+        file = file,
+        before = befores,
+        after = afters,
+        srcs = srcs,
+        deps = deps,
+        testonly = True,
+        tags = ["manual"],
+    )
+
+    # A planted bug often leaves a variable unused.
+    copts = ["-w"] + kwargs.pop("copts", [])
+    _instrumented_test(name, [name + ".mutant"], deps, copts, env = {"GROVE_EXPECT": expect}, **kwargs)

@@ -1,0 +1,34 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+
+package(features = ["-supports_pic"])
+
+# What `dictionary_test` and `mutant_test` link.
+cc_library(
+    name = "dictionary",
+    srcs = [
+        "campaign.cc",
+        "generator.cc",
+        "generator.h",
+        "scenario.cc",
+        "scenario.h",
+        "shrink.cc",
+        "shrink.h",
+        "stage.cc",
+        "stage.h",
+    ],
+    hdrs = [
+        "adapter.h",
+        "subject.h",
+    ],
+    linkstatic = True,
+    visibility = ["//visibility:public"],
+    deps = [
+        "//check:history",
+        "//check:linearizability",
+        "//check:random",
+        "//check/report",
+        "//check/scheduler",
+        "//core:events",
+        "//tools:fmt",
+    ],
+)

@@ -1,0 +1,124 @@
+#include "check/dictionary/generator.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <set>
+
+namespace grove::detail::checker {
+
+using check::Method;
+
+/// Fills the dictionary, and picks the keys that the threads will fight over.
+Scenario Generator::begin() {
+  keys_ = std::max(rng_.between(1, most_keys_), rng_.between(1, most_keys_));
+  present_.assign(keys_ + 1, false);
+  values_ = 100;
+
+  std::vector<int> order(keys_);
+  std::iota(order.begin(), order.end(), 1);
+  for (int i = 1; i < keys_; ++i) std::swap(order[i], order[rng_.below(i + 1)]);
+  Scenario scenario;
+  const int inserted = std::max(rng_.between(0, keys_), rng_.between(0, keys_));
+  for (int i = 0; i < inserted; ++i) {
+    scenario.before.push_back({Method::kInsert, order[i], ++values_});
+    present_[order[i]] = true;
+  }
+  // Inserts alone never leave a node about to underflow, nor anything waiting to be freed.
+  for (int erased = rng_.one_in(2) ? rng_.below(inserted / 2 + 1) : 0; erased > 0; --erased) {
+    const int key = order[rng_.below(inserted)];
+    if (present_[key]) scenario.before.push_back({Method::kErase, key});
+    present_[key] = false;
+  }
+
+  const int width = std::min(keys_, rng_.pick(std::array{1, 2, 3, 4, 6, keys_}));
+  low_ = rng_.between(1, keys_ - width + 1);
+  high_ = low_ + width - 1;
+  return scenario;
+}
+
+check::Call Generator::call(Method method) {
+  int key = rng_.between(low_, high_);
+  // Most updates should change something, so draw again for one that would not.
+  if (method == Method::kInsert || method == Method::kErase) {
+    for (int i = 0; i < 2 && present_[key] == (method == Method::kInsert); ++i) {
+      key = rng_.between(low_, high_);
+    }
+  }
+  if (is_update(method)) present_[key] = method != Method::kErase;
+  switch (method) {
+    case Method::kInsert:
+    case Method::kInsertOrAssign:
+      return {method, key, ++values_};
+    case Method::kSuccessor:
+      return {method, key - 1};
+    case Method::kPredecessor:
+      return {method, key + 1};
+    case Method::kRange:
+      return {method, rng_.between(0, key), rng_.between(high_, keys_) + 1};
+    case Method::kScan:
+      return {method, rng_.between(low_ - 1, key), rng_.between(1, keys_)};
+    case Method::kEntries:
+      return {method};
+    default:
+      return {method, key};
+  }
+}
+
+Calls Generator::calls(const Methods& methods, int count) {
+  Calls made;
+  for (int i = 0; i < count; ++i) made.push_back(call(rng_.pick(methods)));
+  return made;
+}
+
+Scenario Generator::contended(int threads, int most_calls) {
+  // A scenario uses only a few methods. A run of nothing but erases reaches states that an even
+  // mix almost never does (Groce et al., "Swarm testing", 2012).
+  Methods updates;
+  Methods reads;
+  for (const Method method : methods_) (is_update(method) ? updates : reads).push_back(method);
+  Methods writing{rng_.pick(updates), Method::kInsert, Method::kErase};
+  if (rng_.one_in(2)) writing = {rng_.pick(updates), rng_.pick(updates)};
+  const Methods reading{rng_.one_in(3) ? Method::kFind : rng_.pick(reads), rng_.pick(reads)};
+  Methods mixed = writing;
+  mixed.push_back(reading.front());
+
+  Scenario scenario = begin();
+  const int count = std::min(rng_.between(2, threads), rng_.between(2, threads + 1));
+  for (int i = 0; i < count; ++i) {
+    const bool only_reads = i == 1 && rng_.one_in(2);
+    const Methods& methods = only_reads ? reading : rng_.one_in(3) ? mixed : writing;
+    const int length = rng_.between(1, only_reads ? std::min(most_calls, 2) : most_calls);
+    scenario.threads.push_back(calls(methods, length));
+  }
+  add_final_reads(scenario);
+  return scenario;
+}
+
+Scenario Generator::for_progress(Method victim, const Methods& survivors) {
+  Scenario scenario = begin();
+  scenario.threads.push_back({call(victim)});
+  for (int others = rng_.between(1, 2); others > 0; --others) {
+    scenario.threads.push_back(calls(survivors, rng_.between(1, 3)));
+  }
+  return scenario;
+}
+
+void Generator::add_final_reads(Scenario& scenario) const {
+  // A search can miss a key that a traversal lists, so the contended keys get both.
+  std::set<std::int64_t> keys;
+  const auto add_keys = [&](const Calls& calls) {
+    for (const check::Call& call : calls) {
+      if (is_update(call.method)) keys.insert(call.key);
+    }
+  };
+  std::ranges::for_each(scenario.threads, add_keys);
+  if (std::ranges::count(methods_, Method::kEntries) > 0) {
+    scenario.after.push_back({Method::kEntries});
+  } else {
+    add_keys(scenario.before);
+  }
+  for (const std::int64_t key : keys) scenario.after.push_back({Method::kFind, key});
+}
+
+}  // namespace grove::detail::checker

@@ -1,0 +1,20 @@
+/// @file
+/// Makes a failure small enough to understand.
+
+#pragma once
+
+#include "check/dictionary/scenario.h"
+#include "check/dictionary/stage.h"
+#include "check/scheduler/outcome.h"
+
+namespace grove::detail::checker {
+
+struct Counterexample {
+  Scenario scenario;
+  Outcome outcome;
+};
+
+/// One with the same verdict and as few threads, calls and preemptions as can be found.
+Counterexample shrink(Stage& stage, Counterexample failure);
+
+}  // namespace grove::detail::checker

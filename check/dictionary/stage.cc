@@ -1,0 +1,87 @@
+#include "check/dictionary/stage.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "check/linearizability.h"
+#include "check/scheduler/scheduler.h"
+
+namespace grove::detail::checker {
+
+Program Stage::program(const Scenario& scenario) {
+  const auto check_methods = [&](const Calls& calls) {
+    for (const check::Call& call : calls) {
+      if (subject_.has(call.method)) continue;
+      throw std::invalid_argument(fmt::format("{} has no {}", subject_.name, describe(call)));
+    }
+  };
+  check_methods(scenario.before);
+  std::ranges::for_each(scenario.threads, check_methods);
+  check_methods(scenario.after);
+  return {[this, &scenario] { perform(scenario); }, run_steps_, [this] { return judge(); }};
+}
+
+void Stage::perform(const Scenario& scenario) {
+  if (const Pause pause; pause) history_.clear();
+  void* const dictionary = subject_.create();
+  // The first call may initialise a static variable, under a lock that C++ supplies. That should
+  // not count against a lock-free structure, so it is over before any thread can be stopped.
+  subject_.methods[static_cast<int>(check::Method::kFind)](dictionary, {check::Method::kFind, 1});
+  perform(dictionary, scenario.before);
+
+  const EventCounts earlier = read_events(dictionary);
+  if (const Pause scheduler; scheduler) {
+    scheduler->fork_and_join(static_cast<int>(scenario.threads.size()),
+                             [&](int thread) { perform(dictionary, scenario.threads[thread]); });
+  }
+  const EventCounts later = read_events(dictionary);
+  for (std::size_t i = 0; i < kEventNames.size(); ++i) {
+    const auto event = static_cast<Event>(i);
+    events_[event] += later[event] - earlier[event];
+  }
+
+  if (subject_.broken_invariant != nullptr) {
+    if (const std::string broken = subject_.broken_invariant(dictionary); !broken.empty()) {
+      const Pause scheduler;
+      scheduler->fail(Verdict::kInvalid, "Afterwards validate() fails: " + broken);
+    }
+  }
+  perform(dictionary, scenario.after);
+  subject_.destroy(dictionary);
+}
+
+void Stage::perform(void* dictionary, const Calls& calls) {
+  for (const check::Call& call : calls) {
+    std::size_t index = 0;
+    if (const Pause scheduler; scheduler) {
+      scheduler->step(Action::kMark, nullptr, scheduler->tracing() ? describe(call) : "");
+      index = history_.size();
+      history_.push_back({.thread = scheduler->current(), .call = call, .invoked = ++clock_});
+    }
+    const check::Result result = subject_.methods[static_cast<int>(call.method)](dictionary, call);
+    const Pause scheduler;
+    history_[index].result = result;
+    history_[index].returned = ++clock_;
+    if (scheduler->tracing()) {
+      scheduler->note(Trace::Kind::kReturn,
+                      fmt::format("{} -> {}", describe(call), describe(call.method, result)));
+    }
+  }
+}
+
+EventCounts Stage::read_events(void* dictionary) const {
+  const Pause unscheduled;
+  return subject_.events != nullptr ? subject_.events(dictionary) : EventCounts();
+}
+
+std::optional<Failure> Stage::judge() const {
+  check::Linearizability verdict = check::linearizable(history_);
+  if (verdict) return std::nullopt;
+  return Failure{verdict.answer == check::Linearizability::kNo ? Verdict::kNotLinearizable
+                                                               : Verdict::kUndecided,
+                 std::move(verdict.explanation)};
+}
+
+}  // namespace grove::detail::checker

@@ -1,0 +1,40 @@
+/// @file
+/// Turns a scenario into a program for the scheduler.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "check/dictionary/scenario.h"
+#include "check/dictionary/subject.h"
+#include "check/scheduler/search.h"
+
+namespace grove::detail::checker {
+
+/// Performs scenarios on new instances of one class, and judges their histories.
+class Stage {
+ public:
+  Stage(const Subject& subject, std::uint64_t run_steps)
+      : subject_(subject), run_steps_(run_steps) {}
+
+  /// Refers to this and to the scenario. Throws std::invalid_argument if the class lacks a method.
+  Program program(const Scenario& scenario);
+
+  /// What has happened in all runs so far, while their threads were running.
+  const EventCounts& events() const { return events_; }
+
+ private:
+  void perform(const Scenario& scenario);
+  void perform(void* dictionary, const Calls& calls);
+  EventCounts read_events(void* dictionary) const;
+  std::optional<Failure> judge() const;
+
+  const Subject& subject_;
+  std::uint64_t run_steps_;
+  EventCounts events_;
+  check::History history_;  // Of the latest run.
+  std::uint64_t clock_ = 0;
+};
+
+}  // namespace grove::detail::checker

@@ -1,0 +1,73 @@
+/// @file
+/// Runs a small concurrent program under many schedules. Build it with `scheduled_test`.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "check/program.h"
+#include "check/verdict.h"
+
+namespace grove::check {
+
+/// Switches threads at random, more often in some runs than in others.
+struct Random {
+  std::uint64_t runs = 1000;
+  std::uint64_t seed = 1;
+};
+
+/// Probabilistic concurrency testing (Burckhardt, Kothari, Musuvathi and Nagarakatte 2010). With n
+/// threads and k steps, a run finds a bug that needs `depth` orderings with probability at least
+/// 1 / (n k^(depth-1)).
+struct Pct {
+  int depth = 3;
+  std::uint64_t runs = 1000;
+  std::uint64_t seed = 1;
+};
+
+/// Every schedule with at most this many preemptions (Musuvathi and Qadeer 2007).
+struct Exhaustive {
+  int preemptions = 2;
+};
+
+/// The test of lock freedom: stops each thread for good before each of its steps, and fails as
+/// kBlocked unless the others finish. A run with a stopped thread ends when they have.
+struct StopEach {
+  std::uint64_t seed = 1;
+};
+
+using Strategy = std::variant<Random, Pct, Exhaustive, StopEach>;
+
+struct Budget {
+  /// For all runs together. A strategy that needs more ends as kUndecided.
+  std::uint64_t steps = 50'000'000;
+  /// For one concurrently(), and for the code between two. More is taken for a livelock.
+  std::uint64_t run_steps = 50'000;
+};
+
+/// What explore() found. Tests true if every run passed.
+struct [[nodiscard]] Report {
+  Verdict verdict = Verdict::kPassed;
+  std::string text;         ///< The failure as it was printed.
+  std::uint64_t runs = 0;   ///< Up to the failure; shrinking is not counted.
+  std::uint64_t steps = 0;  ///< Likewise.
+  std::map<std::string, std::uint64_t> tallies;
+
+  explicit operator bool() const noexcept { return verdict == Verdict::kPassed; }
+};
+
+/// Runs `program` again and again, until the strategy is done or a run fails. A failure is shrunk,
+/// printed and written as an HTML timeline, both under `name`.
+///
+/// Each run is like a new process: it starts with the same static variables, fresh thread-local
+/// ones and an empty heap. So the program must create what it tests, and keep nothing that it
+/// allocates for afterwards.
+Report explore(std::string_view name, const std::function<void()>& program,
+               const Strategy& strategy, const Budget& budget = {});
+
+}  // namespace grove::check

@@ -1,0 +1,25 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+
+package(features = ["-supports_pic"])
+
+cc_library(
+    name = "report",
+    srcs = [
+        "html.cc",
+        "publish.cc",
+        "settings.cc",
+        "text.cc",
+        "timeline.cc",
+        "timeline.h",
+    ],
+    hdrs = [
+        "publish.h",
+        "settings.h",
+    ],
+    linkstatic = True,
+    visibility = ["//check:__subpackages__"],
+    deps = [
+        "//check/scheduler",
+        "//tools:fmt",
+    ],
+)

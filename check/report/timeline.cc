@@ -1,0 +1,119 @@
+#include "check/report/timeline.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "check/scheduler/source.h"
+
+namespace grove::detail::checker {
+namespace {
+
+using Kind = Timeline::Row::Kind;
+
+// A livelock goes on for thousands of rows and steps. Its beginning is what teaches.
+constexpr std::size_t kMaxSwitches = 16;
+constexpr std::size_t kMaxSteps = 200;
+constexpr std::size_t kMaxLines = 4;
+
+class Builder {
+ public:
+  explicit Builder(const Trace& trace) : trace_(trace) {}
+
+  Place place(std::string what, Site site) {
+    Place place{std::move(what), {}};
+    for (const Frame& frame : frames(trace_.stacks[site])) {
+      if (place.lines.size() == kMaxLines) break;
+      std::string where = fmt::format("{}:{}", display_path(frame), frame.line);
+      const auto [code, is_new] = code_.try_emplace(where);
+      if (is_new) code->second = source_text(frame);
+      place.lines.push_back({std::move(where), frame.function, code->second});
+    }
+    return place;
+  }
+
+  std::vector<Timeline::Row> rows() {
+    std::size_t switches = 0;
+    for (const Trace::Event& event : trace_.events) {
+      if (event.kind == Trace::Kind::kSwitch && ++switches > kMaxSwitches) {
+        rows_.push_back({Kind::kOmission, event.thread, "and so on"});
+        break;
+      }
+      add(event);
+    }
+    return std::move(rows_);
+  }
+
+ private:
+  bool ends_with(Kind kind, int thread, std::size_t back = 1) const {
+    return rows_.size() >= back && rows_[rows_.size() - back].kind == kind &&
+           rows_[rows_.size() - back].thread == thread;
+  }
+
+  void add(const Trace::Event& event) {
+    const auto& [kind, thread, text, site] = event;
+    switch (kind) {
+      case Trace::Kind::kCall:
+        return rows_.push_back({Kind::kCall, thread, text});
+      case Trace::Kind::kSwitch:
+        return rows_.push_back({Kind::kSwitch, thread, text, {place(text, site)}});
+      case Trace::Kind::kReturn:
+        return add_return(event);
+      case Trace::Kind::kStep:
+        if (thread != 0) add_step(event);  // The main thread races with nobody.
+    }
+  }
+
+  void add_step(const Trace::Event& event) {
+    if (!ends_with(Kind::kSteps, event.thread)) {
+      rows_.push_back({Kind::kSteps, event.thread, ""});
+      steps_ = 0;
+    }
+    ++steps_;
+    rows_.back().text = fmt::format("{} step{}", steps_, steps_ == 1 ? "" : "s");
+    if (steps_ <= kMaxSteps) rows_.back().places.push_back(place(event.text, event.site));
+  }
+
+  void add_return(const Trace::Event& event) {
+    const bool has_steps = ends_with(Kind::kSteps, event.thread);
+    if (!ends_with(Kind::kCall, event.thread, has_steps ? 2 : 1)) {
+      return rows_.push_back({Kind::kReturn, event.thread, event.text});
+    }
+    std::vector<Place> steps;
+    if (has_steps) {
+      steps = std::move(rows_.back().places);
+      rows_.pop_back();
+    }
+    rows_.back() = {Kind::kWhole, event.thread, event.text, std::move(steps)};
+  }
+
+  const Trace& trace_;
+  std::vector<Timeline::Row> rows_;
+  std::size_t steps_ = 0;                    // In the last row.
+  std::map<std::string, std::string> code_;  // By `where`.
+};
+
+}  // namespace
+
+Timeline make_timeline(const Outcome& outcome) {
+  const Failure& failure = *outcome.failure;
+  Builder builder(*outcome.trace);
+  Timeline timeline;
+  timeline.rows = builder.rows();
+  if (failure.thread) {
+    timeline.rows.push_back({Kind::kFailure, *failure.thread, std::string(name(failure.verdict))});
+  }
+  timeline.threads = outcome.threads;
+  timeline.first_thread = std::ranges::count(timeline.rows, 0, &Timeline::Row::thread) > 0 ? 0 : 1;
+  timeline.message = failure.message;
+  while (timeline.message.ends_with('\n')) timeline.message.pop_back();
+  for (const auto& [what, site] : failure.evidence) {
+    Place place = builder.place(what, site);
+    if (!place.lines.empty()) timeline.evidence.push_back(std::move(place));
+  }
+  return timeline;
+}
+
+}  // namespace grove::detail::checker

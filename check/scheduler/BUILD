@@ -1,0 +1,46 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
+
+package(features = ["-supports_pic"])
+
+# Calls to these go to the hooks' `__wrap_` functions. The other hooks simply have the library's
+# name, which also catches calls from inside shared libraries.
+WRAPPED = [
+    "_ZNSt13random_device9_M_getvalEv",
+    "__assert_fail",
+    "__cxa_atexit",
+    "__cxa_thread_atexit",
+    "aligned_alloc",
+    "calloc",
+    "free",
+    "malloc",
+    "memcpy",
+    "memmove",
+    "memset",
+    "posix_memalign",
+    "realloc",
+]
+
+# It takes the place of the sanitizers' runtime, and of parts of the C library, in whatever
+# links it.
+cc_library(
+    name = "scheduler",
+    srcs = glob([
+        "*.cc",
+        "hooks/*",
+    ]),
+    hdrs = glob(["*.h"]),
+    linkopts = ["-no-pie"] + ["-Wl,--wrap=" + symbol for symbol in WRAPPED],
+    linkstatic = True,
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+    visibility = ["//check:__subpackages__"],
+    deps = [
+        "//check:random",
+        "//check:vocabulary",
+        "//tools:backtrace",
+        "//tools:boost_context",
+        "//tools:fmt",
+        "//tools:pthread",
+    ],
+    alwayslink = True,
+)

@@ -1,0 +1,50 @@
+/// @file
+/// A schedule as data, which can be replayed, edited and put on a command line.
+
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace grove::detail::checker {
+
+/// How far a thread has come. Each dictionary operation starts with a mark, so a position keeps
+/// its meaning when shrinking changes the operations before it.
+struct Position {
+  std::uint32_t marks = 0;
+  std::uint32_t steps = 0;  ///< Since the last mark.
+
+  auto operator<=>(const Position&) const = default;
+};
+
+inline constexpr Position kEnd{UINT32_MAX, 0};
+
+/// A thread runs until it gets to a position, or until it waits, blocks or ends.
+struct Slice {
+  int thread = 0;
+  Position until = kEnd;
+};
+
+/// A thread is stopped for good after so many steps.
+struct Stop {
+  int thread = 0;
+  std::uint64_t steps = 0;
+};
+
+/// When the slices run out, threads take turns and none is preempted.
+struct Plan {
+  std::vector<Slice> slices;
+  std::optional<Stop> stop;
+};
+
+/// As `1:2.14,2,1,stop:2:30`.
+std::string to_text(const Plan& plan);
+
+/// The inverse of to_text(). Throws std::invalid_argument.
+Plan parse_plan(std::string_view text);
+
+}  // namespace grove::detail::checker

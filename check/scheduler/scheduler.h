@@ -1,0 +1,203 @@
+/// @file
+/// Runs real code, one thread at a time, under a policy's control.
+///
+/// The code under test is compiled with `-fsanitize=thread`, which puts a call before each memory
+/// access and in place of each atomic operation. We link hooks/ instead of the sanitizer's runtime,
+/// and replace the C library's locks, allocator and clocks too. Every hook ends up here:
+///
+///     program --> hooks/ --> Scheduler::step --> Policy::choose --> Fiber::switch_to
+///                       `--> Scheduler::touch --> Heap, RaceDetector
+///
+/// All threads are fibers on one real thread, so memory is sequentially consistent and nothing in
+/// this folder needs a lock.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "check/scheduler/address_table.h"
+#include "check/scheduler/fiber.h"
+#include "check/scheduler/heap.h"
+#include "check/scheduler/outcome.h"
+#include "check/scheduler/policy.h"
+#include "check/scheduler/races.h"
+
+namespace grove::detail::checker {
+
+/// A run restores all static variables, ours included, so whatever must outlast it lives here.
+class Scheduler {
+ public:
+  /// What the hooks keep during a run.
+  struct System {
+    struct Lock {
+      int writer = 0;
+      int depth = 0;  ///< How often the writer holds it.
+      int readers = 0;
+    };
+    AddressTable<Lock> locks;
+    std::uint64_t slept = 0;    ///< Nanoseconds.
+    std::uint64_t entropy = 0;  ///< How many random numbers were drawn.
+  };
+
+  static Scheduler& instance();
+
+  /// Runs `program` as the main thread of what looks like a new process. If this repeats a run
+  /// that ended in the failure `to_trace`, the outcome has a trace.
+  Outcome run(const std::function<void()>& program, Policy& policy, std::uint64_t run_steps,
+              const Failure* to_trace);
+
+  // The rest is for the running thread, through a Pause.
+
+  /// Runs body(0) to body(count - 1) as new threads, and returns when they have ended.
+  void fork_and_join(int count, const std::function<void(int)>& body,
+                     std::span<const check::Turn> script = {});
+
+  /// Lets other threads run, if the policy wants. On return the caller must do the action.
+  void step(Action action, const void* address = nullptr, std::string_view label = {});
+
+  /// Reports the values before and after the step just taken, by which spinning is recognised.
+  void observe(Action action, const void* address, std::uint64_t before, std::uint64_t after);
+
+  /// Suspends the thread until wake() is called on the address.
+  void block_on(const void* address);
+  /// Wakes the `count` threads that have been blocked longest. Returns how many there were.
+  int wake(const void* address, int count = kMaxFibers);
+
+  /// What this thread did before a release happens before what follows a later acquire.
+  void acquire(const void* address) {
+    if (current_ != 0) races_.acquire(current_, address);
+  }
+  void release(const void* address) {
+    if (current_ != 0) races_.release(current_, address);
+  }
+
+  /// Checks a plain access.
+  void touch(const void* address, std::size_t bytes, bool is_write);
+  void* allocate(std::size_t bytes, std::size_t alignment);
+  void deallocate(const void* address);
+
+  /// Ends the run. The current place is added to the evidence.
+  [[noreturn]] void fail(Verdict verdict, std::string message, std::vector<Evidence> evidence = {});
+  /// Called now and then by code that takes no step, in case it never will.
+  void charge_for_computing();
+
+  bool tracing() const { return outcome_.trace.has_value(); }
+  void note(Trace::Kind kind, std::string text, Site site = 0);
+  void tally(std::string_view label) { outcome_.tallies.emplace_back(label); }
+
+  int current() const { return current_; }
+  std::uint64_t steps() const { return outcome_.steps; }
+  const Heap& heap() const { return heap_; }
+  System& system() { return system_; }
+
+ private:
+  friend class Pause;
+
+  struct Thread {
+    std::unique_ptr<Fiber> fiber;
+    std::uint64_t steps = 0;
+    Site site = 0;  // Of its latest step.
+  };
+
+  struct Waiter {
+    int thread;
+    const void* address;
+  };
+
+  /// How often, in this turn, the thread has read this value at an address.
+  struct Reading {
+    std::uint64_t value = 0;
+    int times = 0;
+  };
+
+  // The life of a run and of its threads, in lifecycle.cc.
+  Scheduler();
+  static void thread_main();
+  void start_thread();
+  void begin_phase();
+  void check_for_leaks();
+  [[noreturn]] void fail_as_stuck(Verdict verdict, std::string message);
+  [[noreturn]] void end_run();
+
+  // Taking turns, in scheduler.cc.
+  void take(const check::Step& step);
+  void leave(std::string_view reason);
+  int choose(Standing standing, const check::Step* step);
+  std::optional<int> follow_script(const check::Step* step);
+  void switch_to(int thread);
+  void begin_turn();
+  std::uint64_t jitter() const;
+
+  // Memory, in memory.cc.
+  [[noreturn]] void fail_at(const void* address, std::string_view verb);
+  Site here() { return tracing() ? capture_site() : 0; }
+  Site capture_site();
+
+  /// The scheduler while the program's own code runs, and null while ours does.
+  static inline Scheduler* watching_ = nullptr;
+
+  Fiber host_;
+  std::vector<Thread> threads_;
+  Heap heap_;
+  RaceDetector races_;
+  System system_;
+  std::vector<std::byte> saved_statics_;
+
+  // Of this run.
+  const std::function<void()>* program_ = nullptr;
+  Policy* policy_ = nullptr;
+  std::uint64_t run_steps_ = 0;
+  Outcome outcome_;
+  std::size_t slices_needed_ = 0;  // Those after them only record natural choices.
+  std::uint64_t waits_ = 0;        // How many turns have ended in a wait.
+  std::uintptr_t raced_at_ = 0;    // When tracing, the only plain variable whose sites matter.
+  std::vector<Position> positions_;
+  int current_ = 0;
+
+  // Of this phase: one fork_and_join(), or the main thread's code between two.
+  const std::function<void(int)>* body_ = nullptr;
+  int first_thread_ = 0;
+  std::span<const check::Turn> script_;
+  std::vector<int> ready_;
+  std::vector<int> others_;  // Scratch: ready_ without the current thread.
+  std::vector<Waiter> blocked_;
+  std::uint64_t halfway_ = 0;      // From this step on, the schedule is fair whatever the policy.
+  std::uint64_t last_change_ = 0;  // The last step that changed memory.
+
+  // Of this turn.
+  AddressTable<Reading> readings_;
+  std::uint64_t turn_ends_ = 0;  // From this step on, the thread is taken to be waiting.
+};
+
+/// Leaves the program for the checker, until destroyed: meanwhile the hooks do nothing and memory
+/// comes from the real heap. Tests false if it was not the program that was running.
+///
+/// The linker keeps one copy of each template, perhaps an instrumented one, so even our own code
+/// may call the hooks.
+class Pause {
+ public:
+  Pause() : scheduler_(std::exchange(Scheduler::watching_, nullptr)) {}
+  Pause(const Pause&) = delete;
+  Pause& operator=(const Pause&) = delete;
+  ~Pause() { Scheduler::watching_ = scheduler_; }
+
+  explicit operator bool() const { return scheduler_ != nullptr; }
+  Scheduler* operator->() const { return scheduler_; }
+
+ private:
+  Scheduler* scheduler_;
+};
+
+/// Basic blocks that the program has entered since its last step or charge_for_computing().
+inline std::uint32_t blocks_entered = 0;
+
+/// As `the main thread` or `thread 2`.
+std::string thread_name(int thread);
+
+}  // namespace grove::detail::checker
