@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "dictionary_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "grove_test")
 
@@ -154,16 +155,20 @@ contract_test(
     deps = [":treap"],
 )
 
-contract_test(
+dictionary_test(
     name = "locked_map_test",
     header = "uc/locked_map.h",
+    progress = "blocking",
+    steps = 2000000,
     type = "grove::LockedMap",
     deps = [":locked_map"],
 )
 
-contract_test(
+dictionary_test(
     name = "path_copying_treap_test",
     header = "uc/path_copying_treap.h",
+    progress = "lock-free",
+    steps = 2000000,
     type = "grove::PathCopyingTreap",
     deps = [":path_copying_treap"],
 )
@@ -199,4 +204,27 @@ grove_test(
         "//check/contract:threads",
         "//core:options",
     ],
+)
+
+cc_library(
+    name = "test_variants",
+    testonly = True,
+    hdrs = ["test_variants.h"],
+    deps = [
+        ":path_copying_treap",
+        "//core:options",
+    ],
+)
+
+dictionary_test(
+    name = "eager_treap_test",
+    contract = False,
+    events = [
+        "reclaim",
+        "retry",
+    ],
+    header = "uc/test_variants.h",
+    progress = "lock-free",
+    type = "grove::detail::EagerTreap",
+    deps = [":test_variants"],
 )

@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//check/contract:defs.bzl", "contract_test")
+load("//check:defs.bzl", "dictionary_test")
 load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//:internal"])
@@ -92,7 +92,7 @@ cc_library(
     ],
 )
 
-contract_test(
+dictionary_test(
     name = "occ_abtree_test",
     header = "trees/abtree/occ_abtree.h",
     tags = ["node-search"],
@@ -100,7 +100,7 @@ contract_test(
     deps = [":occ_abtree"],
 )
 
-contract_test(
+dictionary_test(
     name = "elim_abtree_test",
     header = "trees/abtree/elim_abtree.h",
     integers_only = True,
@@ -108,14 +108,14 @@ contract_test(
     deps = [":elim_abtree"],
 )
 
-contract_test(
+dictionary_test(
     name = "tiny_elim_abtree_test",
     header = "trees/abtree/test_variants.h",
     type = "grove::detail::abtree::TinyElimAbTree",
     deps = [":test_variants"],
 )
 
-contract_test(
+dictionary_test(
     name = "paper_occ_abtree_test",
     header = "trees/abtree/test_variants.h",
     integers_only = True,
