@@ -8,7 +8,7 @@ cd "$(dirname "$0")"
 
 packages=(
   bazel-bootstrap bazel-rules-cc bazel-rules-java g++ # the build
-  libgtest-dev libgmock-dev libsimde-dev graphviz     # tests
+  libgtest-dev libgmock-dev libsimde-dev graphviz jq  # tests
   libbenchmark-dev libjemalloc-dev                    # measurement
   libabsl-dev libcds-dev libtbb-dev                   # rivals
   libcli11-dev libfmt-dev nlohmann-json3-dev          # flags and result files

@@ -2,6 +2,11 @@ load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//tools:defs.bzl", "grove_benchmark")
 load(":defs.bzl", "UNTIMED_COPTS")
 
+PROGRAMS = [
+    "benchmarks",
+    "compare",
+]
+
 [
     grove_benchmark(
         name = program,
@@ -11,10 +16,7 @@ load(":defs.bzl", "UNTIMED_COPTS")
             "//experiments/structures",
         ],
     )
-    for program in [
-        "benchmarks",
-        "compare",
-    ]
+    for program in PROGRAMS
 ]
 
 # The programs without any structure, so that tests can link others in.
@@ -64,4 +66,30 @@ cc_library(
     hdrs = ["refusal.h"],
     visibility = [":__subpackages__"],
     deps = ["//tools:fmt"],
+)
+
+cc_library(
+    name = "testing",
+    testonly = True,
+    hdrs = ["testing.h"],
+    visibility = [":__subpackages__"],
+    deps = [":refusal"],
+)
+
+[
+    grove_benchmark(
+        name = "faulty_" + program,
+        testonly = True,
+        deps = [
+            ":" + program + "_main",
+            "//experiments/engine:faulty",
+        ],
+    )
+    for program in PROGRAMS
+]
+
+sh_test(
+    name = "end_to_end_test",
+    srcs = ["end_to_end_test.sh"],
+    data = PROGRAMS + ["faulty_" + program for program in PROGRAMS],
 )

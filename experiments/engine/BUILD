@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//experiments:defs.bzl", "UNTIMED_COPTS")
 load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//experiments:__subpackages__"])
@@ -7,6 +8,7 @@ cc_library(
     name = "structure",
     srcs = ["structure.cc"],
     hdrs = [
+        "scan_by_iterator.h",
         "structure.h",
         "subject_of.h",
     ],
@@ -42,5 +44,25 @@ cc_library(
         "//experiments:refusal",
         "//experiments/workload",
         "//tools:pthread",
+    ],
+)
+
+cc_library(
+    name = "faulty",
+    testonly = True,
+    srcs = ["faulty.cc"],
+    copts = UNTIMED_COPTS,
+    deps = [":structure"],
+    alwayslink = True,
+)
+
+grove_test(
+    name = "engine_test",
+    copts = UNTIMED_COPTS,
+    deps = [
+        ":engine",
+        ":faulty",
+        ":machine",
+        "//experiments:testing",
     ],
 )

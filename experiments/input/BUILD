@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//experiments:defs.bzl", "UNTIMED_COPTS")
 load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//experiments:__subpackages__"])
@@ -29,5 +30,15 @@ cc_library(
         ":text",
         "//experiments:refusal",
         "//experiments/workload",
+    ],
+)
+
+grove_test(
+    name = "input_test",
+    copts = UNTIMED_COPTS,
+    deps = [
+        ":input",
+        ":text",
+        "//experiments:testing",
     ],
 )

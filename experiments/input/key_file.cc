@@ -38,13 +38,16 @@ std::optional<std::vector<Key>> parse_binary(const File& file) {
 /// Why `digits`, a cell without its sign, is no key.
 std::string_view diagnose(std::string_view digits) {
   const auto only = [&](std::string_view others) {
-    return digits.find_first_of(kDigits) == 0 &&
+    return digits.find_first_of(kDigits) != std::string_view::npos &&
            digits.find_first_not_of(std::string(kDigits) += others) == std::string_view::npos;
   };
   if (only("")) return "does not fit in 64 bits";
   if (only(".,")) return "could be a fraction, grouped digits or two columns; write digits only";
-  if (only(".,eE+")) return "is in scientific notation, which may have lost digits; write them all";
+  if (only(".,eE+") && !digits.starts_with('+'))
+    return "is in scientific notation, which may have lost digits; write them all";
   if (only(" \t,;\"'_")) return "could be grouped digits or several columns; write one key a line";
+  if (digits.find_first_of("\t,;") != std::string_view::npos)
+    return "has several columns; keep only the keys";
   return "is not a decimal integer";
 }
 
@@ -66,7 +69,7 @@ class TextKeys {
     if (digits.ends_with(".0") || digits.ends_with(".00"))
       digits = digits.substr(0, digits.rfind('.'));
     const std::optional<Key> size = parse_number<Key>(digits);
-    if (!size || (minus && *size > kSignBit)) {
+    if (!size || (minus && (*size > kSignBit || digits.starts_with('+')))) {
       throw Refusal("{}: {} {}", line.place(), excerpt(cell), diagnose(digits));
     }
     has_negative_ |= minus && *size > 0;
@@ -90,7 +93,9 @@ class TextKeys {
   static constexpr int kMaxHeadings = 3;  // A title, a date and the column's name.
 
   /// What starts like a number is a key, or a mistake.
-  static bool is_heading(std::string_view cell) { return cell.find_first_of("0123456789+-.") != 0; }
+  static bool is_heading(std::string_view cell) {
+    return cell.find_first_of("0123456789+-.,") != 0;
+  }
 
   std::vector<std::string>& notes_;
   std::vector<Key> keys_;

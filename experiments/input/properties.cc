@@ -50,10 +50,9 @@ void add(Properties& properties, std::string_view line, const std::string& place
   std::string_view value = trim(line.substr(name_end));
   const bool assigned = value.starts_with('=') || value.starts_with(':');
   if (assigned) value.remove_prefix(1);
-  value = trim(value.substr(0, find_unescaped(value, "#")));
-  // A leading comma is a decimal one, which must not be taken for a separator and lost.
-  if (!value.starts_with(',')) value = bare_cell(value);
-  properties[unescape(bare_cell(line.substr(0, name_end)))] = {unescape(value), place, assigned};
+  value = bare_cell(value.substr(0, find_unescaped(value, "#")));
+  const std::string name = lower_case(unescape(bare_cell(line.substr(0, name_end))));
+  properties[name] = {unescape(value), place, assigned};
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ struct Property {
 using Properties = std::map<std::string, Property, std::less<>>;
 
 /// Reads comments, separators, escapes and continued lines as `java.util.Properties` does, and a
-/// later value replaces an earlier one. Beyond Java, it drops quotes, and comments after a value.
+/// later value replaces an earlier one. Beyond Java, it puts names in lower case, and drops quotes
+/// and comments after a value.
 Properties parse_properties(const File& file);
 
 }  // namespace grove::detail::experiments

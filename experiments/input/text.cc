@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <charconv>
 #include <cmath>
@@ -151,10 +152,20 @@ bool is_wide_text(std::string_view bytes) { return wide_encoding(bytes) != nullp
 std::string_view trim(std::string_view text) { return strip(text, " \t\f\v"); }
 
 std::string_view bare_cell(std::string_view text) {
-  text = strip(text, " \t,;");
+  // A comma straight before a digit may be a decimal one, and stays.
+  const std::string_view cell = strip(text, " \t,;");
+  const bool fraction =
+      cell.data() != text.data() && cell.data()[-1] == ',' && cell.find_first_of("0123456789") == 0;
+  text = fraction ? std::string_view(cell.data() - 1, cell.size() + 1) : cell;
   const bool quoted = text.size() >= 2 && text.front() == text.back() &&
                       (text.front() == '"' || text.front() == '\'');
   return quoted ? trim(text.substr(1, text.size() - 2)) : text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower;
+  for (const unsigned char c : text) lower += static_cast<char>(std::tolower(c));
+  return lower;
 }
 
 template <class Number>

@@ -45,6 +45,9 @@ std::string_view trim(std::string_view text);
 /// Also without the quotes and the separators of empty cells that a spreadsheet puts around it.
 std::string_view bare_cell(std::string_view text);
 
+/// With ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
 /// The finite number that all of `text` spells in decimal, if it does. For `std::uint64_t` and
 /// `double`.
 template <class Number>

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cmath>
 #include <initializer_list>
 #include <limits>
@@ -48,7 +47,7 @@ class Settings {
     const auto property = take(name);
     std::string names;
     for (const auto& [option, meaning] : options) {
-      if (!property || property->value == option) return meaning;
+      if (!property || lower_case(property->value) == option) return meaning;
       names += fmt::format("{} {}", names.empty() ? "one of" : ",", option);
     }
     throw wrong(name, *property, names);
@@ -137,11 +136,10 @@ std::optional<File> built_in_ycsb(std::string_view name) {
       {0, 0, 0.05, 0.95, 0, "zipfian"},
       {0.5, 0, 0, 0, 0.5, "zipfian"},
   }};
-  if (name.size() != 1) return std::nullopt;
-  const auto letter = static_cast<char>(std::toupper(static_cast<unsigned char>(name.front())));
-  if (letter < 'A' || letter > 'F') return std::nullopt;
-  const Standard& mix = kStandard[letter - 'A'];
-  return File{fmt::format("YCSB {}", letter),
+  const std::size_t index = std::string_view("abcdef").find(lower_case(name));
+  if (name.size() != 1 || index == std::string_view::npos) return std::nullopt;
+  const Standard& mix = kStandard[index];
+  return File{fmt::format("YCSB {:c}", 'A' + index),
               fmt::format("recordcount=1000\nmaxscanlength=100\nreadproportion={}\n"
                           "updateproportion={}\ninsertproportion={}\nscanproportion={}\n"
                           "readmodifywriteproportion={}\nrequestdistribution={}\n",

@@ -29,3 +29,9 @@ cc_library(
         "//experiments/input:text",
     ],
 )
+
+grove_test(
+    name = "report_test",
+    copts = UNTIMED_COPTS,
+    deps = [":report"],
+)

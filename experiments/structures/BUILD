@@ -19,7 +19,6 @@ registering_library(
     name = "abseil",
     srcs = [
         "abseil.cc",
-        "scan.h",
     ],
     deps = ["//tools:absl_btree"],
 )
@@ -34,7 +33,6 @@ registering_library(
     name = "onetbb",
     srcs = [
         "onetbb.cc",
-        "scan.h",
     ],
     deps = ["//tools:tbb"],
 )

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <optional>
 
+#include "experiments/engine/scan_by_iterator.h"
 #include "experiments/engine/subject_of.h"
-#include "experiments/structures/scan.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -23,7 +23,11 @@ using Rcu = cds::urcu::gc<cds::urcu::general_buffered<>>;
 
 /// Starts the library on first use, and attaches the calling thread until it ends.
 struct CdsUser {
-  CdsUser() { attach_thread(); }
+  /// The maps share one RCU. Freeing another's garbage later would make this one look smaller.
+  CdsUser() {
+    attach_thread();
+    Rcu::synchronize();
+  }
 
   static void attach_thread() {
     struct Library {

@@ -28,3 +28,9 @@ cc_library(
         "//tools:fmt",
     ],
 )
+
+grove_test(
+    name = "workload_test",
+    copts = ["-O1"],
+    deps = [":workload"],
+)

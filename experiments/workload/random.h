@@ -34,12 +34,16 @@ constexpr Product multiply(Fraction fraction, std::uint64_t n) {
   return {static_cast<std::uint64_t>(product >> 64), static_cast<Fraction>(product)};
 }
 
-/// SplitMix64. No draw waits for the one before it, so a loop of draws is pipelined or vectorised.
+/// Wang Yi's wyrand: one multiplication a draw, and no draw waits for that of the one before it.
 class Random {
  public:
   explicit Random(std::uint64_t seed) : counter_(scramble(seed)) {}
 
-  Fraction next() { return scramble(counter_ += 0x9e3779b97f4a7c15); }
+  Fraction next() {
+    counter_ += 0xa0761d6478bd642f;
+    const auto [high, low] = multiply(counter_, counter_ ^ 0xe7037ed1a0b428db);
+    return high ^ low;
+  }
 
   /// Uniform in [0, n).
   std::uint64_t below(std::uint64_t n) { return multiply(next(), n).whole; }

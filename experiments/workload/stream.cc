@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace grove::detail::experiments {
 namespace {
@@ -26,7 +27,7 @@ Stream::Stream(const Workload& workload, Cursors& cursors, std::uint64_t seed)
   double sum = 0;
   for (std::size_t i = 0; i < thresholds_.size(); ++i) {
     sum += workload.mix[i];
-    thresholds_[i] = static_cast<std::uint32_t>(std::llround(sum * 0x1p31));
+    thresholds_[i] = static_cast<std::int32_t>(std::lround(sum * 0x1p30));
   }
   if (workload.exponent > 0) {
     const bool scrambled = workload.distribution == Distribution::kScrambledZipf;
@@ -46,13 +47,18 @@ void Stream::draw(Batch& batch) {
 
 // Here and below the loop works on local copies, which a store to the batch cannot alias.
 void Stream::draw_operations(Batch& batch) {
+  if (workload_.share(Operation::kFind) == 1) return batch.operations.fill(Operation::kFind);
   Random random(random_.next());
+  std::array<std::int32_t, Batch::kCapacity> points;
+  for (std::size_t i = 0; i < points.size(); i += 2) {
+    const std::uint64_t two_points = random.next() & 0x3FFFFFFF'3FFFFFFF;
+    std::memcpy(&points[i], &two_points, sizeof two_points);
+  }
   const auto thresholds = thresholds_;
-  for (Operation& operation : batch.operations) {
-    const auto point = static_cast<std::uint32_t>(random.next() >> 33);
-    std::uint32_t passed = 0;
-    for (const std::uint32_t threshold : thresholds) passed += threshold <= point;
-    operation = static_cast<Operation>(passed);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::int32_t passed = 0;
+    for (const std::int32_t threshold : thresholds) passed += threshold > points[i] ? 0 : 1;
+    batch.operations[i] = static_cast<Operation>(passed);
   }
 }
 
@@ -77,18 +83,31 @@ void Stream::choose_keys(Batch& batch, Choose choose) {
 
 void Stream::draw_keys(Batch& batch) {
   const std::uint64_t size = workload_.universe->size;
+  std::array<std::uint64_t, Batch::kCapacity> ranks;
+  const std::uint64_t* rank = ranks.data();
   switch (workload_.distribution) {
     case Distribution::kUniform:
       return choose_keys(batch, [size](Random& random, auto) { return random.below(size); });
     case Distribution::kZipf:
-      return choose_keys(batch, [&](Random& random, auto) { return scatter_((*ranks_)(random)); });
+      ranks_->draw(random_, ranks);
+      return choose_keys(batch,
+                         [&, scatter = scatter_](Random&, auto) { return scatter(*rank++); });
     case Distribution::kScrambledZipf:
-      return choose_keys(batch, [&](Random& random, auto) {
-        return multiply(scramble((*ranks_)(random) + 1), size).whole;
-      });
+      ranks_->draw(random_, ranks);
+      return choose_keys(
+          batch, [&](Random&, auto) { return multiply(scramble(*rank++ + 1), size).whole; });
     case Distribution::kLatest:
+      // The sampler covers more ages than there are keys, so that it is seldom rebuilt as they
+      // grow. An age that no key has yet is drawn again.
+      if (const std::uint64_t most = size + cursors_.appended.load() + Batch::kCapacity;
+          ranks_->size() < most) {
+        ranks_.emplace(2 * most, workload_.exponent);
+      }
+      ranks_->draw(random_, ranks);
       return choose_keys(batch, [&](Random& random, std::uint64_t count) {
-        return count - 1 - zipf_age(random, count);
+        std::uint64_t age = *rank++;
+        while (age >= count) age = (*ranks_)(random);
+        return count - 1 - age;
       });
     case Distribution::kExponential:
       return choose_keys(batch, [&](Random& random, std::uint64_t count) {
@@ -106,14 +125,6 @@ void Stream::draw_keys(Batch& batch) {
       std::uint64_t next = cursors_.sequential.fetch_add(Batch::kCapacity - appends);
       return choose_keys(batch, [&](Random&, auto) { return next++ % size; });
     }
-  }
-}
-
-// The sampler covers more ages than there are keys, so that it is seldom rebuilt as they grow.
-std::uint64_t Stream::zipf_age(Random& random, std::uint64_t count) {
-  if (ranks_->size() < count) ranks_.emplace(2 * count, workload_.exponent);
-  while (true) {
-    if (const std::uint64_t age = (*ranks_)(random); age < count) return age;
   }
 }
 

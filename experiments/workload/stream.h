@@ -40,13 +40,11 @@ class Stream {
   template <class Choose>
   void choose_keys(Batch& batch, Choose choose);
 
-  std::uint64_t zipf_age(Random& random, std::uint64_t count);
-
   const Workload& workload_;
   Cursors& cursors_;
   Random random_;
-  /// Operation `i` is drawn if exactly `i` of these are at most a random 31-bit number.
-  std::array<std::uint32_t, kOperationCount - 1> thresholds_;
+  /// Operation `i` is drawn if exactly `i` of these are at most a random 30-bit number.
+  std::array<std::int32_t, kOperationCount - 1> thresholds_;
   std::optional<Zipf> ranks_;
   std::optional<Zipf> scan_lengths_;
   Scatter scatter_;

@@ -8,8 +8,8 @@
 namespace grove::detail::experiments {
 
 Zipf::Zipf(std::uint64_t n, double exponent) : exponent_(exponent) {
-  // With an exponent of 1, a step then falls by at most a sixteenth of its height.
-  constexpr std::uint64_t kRanksPerWidth = 16;
+  // With an exponent of 1, a step then falls by at most a 32nd of its height.
+  constexpr std::uint64_t kRanksPerWidth = 32;
   std::vector<double> areas;
   for (std::uint64_t first = 0; first < n; first = size()) {
     const std::uint64_t width = std::min(first / kRanksPerWidth + 1, n - first);
@@ -17,6 +17,25 @@ Zipf::Zipf(std::uint64_t n, double exponent) : exponent_(exponent) {
     areas.push_back(static_cast<double>(width) * std::pow(first + 1, -exponent));
   }
   columns_ = alias_table(std::move(areas));
+}
+
+// In two loops, because the processor overlaps short iterations better than long ones.
+void Zipf::draw(Random& random, std::span<std::uint64_t> ranks) const {
+  Random local(random.next());
+  const std::span<const Column> columns = columns_;
+  for (std::uint64_t& step : ranks) {
+    const auto [column, coin] = multiply(local.next(), columns.size());
+    // A subscript, because no predictor can learn this choice.
+    step = columns[column].steps[coin >= columns[column].share];
+  }
+  for (std::uint64_t& rank : ranks) {
+    const Step& step = steps_[rank];
+    const auto [offset, height] = multiply(local.next(), step.width);
+    rank = step.first + offset;
+    if (height > step.last_height) [[unlikely]] {
+      if (height > relative_weight(rank, step.first)) rank = (*this)(random);
+    }
+  }
 }
 
 Fraction Zipf::relative_weight(std::uint64_t rank, std::uint64_t first) const {

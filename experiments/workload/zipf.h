@@ -1,9 +1,11 @@
 /// @file
-/// Zipf's distribution in constant time and a few kilobytes, and a way to spread out its hot keys.
+/// Zipf's distribution in constant time and a table that fits in the cache, and a way to spread out
+/// its hot keys.
 
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "experiments/workload/random.h"
@@ -30,15 +32,13 @@ class Zipf {
 
   std::uint64_t size() const { return steps_.back().first + steps_.back().width; }
 
+  /// Fills `ranks` with independent draws.
+  void draw(Random& random, std::span<std::uint64_t> ranks) const;
+
   std::uint64_t operator()(Random& random) const {
-    while (true) {
-      const auto [column, coin] = multiply(random.next(), columns_.size());
-      // A subscript, because no predictor can learn this choice.
-      const Step& step = steps_[columns_[column].steps[coin >= columns_[column].share]];
-      const auto [offset, height] = multiply(random.next(), step.width);
-      const std::uint64_t rank = step.first + offset;
-      if (height <= step.last_height || height <= relative_weight(rank, step.first)) return rank;
-    }
+    std::uint64_t rank = 0;
+    draw(random, {&rank, 1});
+    return rank;
   }
 
  private:

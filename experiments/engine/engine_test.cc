@@ -1,0 +1,192 @@
+#include <gtest/gtest.h>
+#include <sched.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <fstream>
+#include <stdexcept>
+
+#include "experiments/engine/machine.h"
+#include "experiments/engine/plan.h"
+#include "experiments/engine/specimen.h"
+#include "experiments/engine/team.h"
+#include "experiments/testing.h"
+
+namespace grove::detail::experiments {
+namespace {
+
+using enum Operation;
+
+constexpr double kBriefly = 0.002;
+
+Workload updates() { return update_workload(Universe::range(1000), 50); }
+
+/// Half finds and half `other`, on a full table.
+Workload table(Operation other) {
+  Workload workload{.name = "table",
+                    .universe = std::make_shared<Universe>(Universe{1000, 1000, true}),
+                    .inserts_append = true,
+                    .max_scan_length = 10};
+  workload.share(kFind) = workload.share(other) = 0.5;
+  return workload;
+}
+
+std::string audit_after(std::string_view name, const Workload& workload) {
+  Specimen specimen(structure_named(name), workload.universe, 1);
+  specimen.run(workload, 2, kBriefly);
+  return specimen.audit();
+}
+
+TEST(Audit, PassesASoundStructure) {
+  EXPECT_EQ(audit_after("sound", updates()), "");
+  for (const Operation other : {kInsert, kAssign, kReadModifyWrite, kScan}) {
+    EXPECT_EQ(audit_after("sound", table(other)), "") << name_of(other);
+  }
+}
+
+TEST(Audit, NamesEachFault) {
+  EXPECT_TRUE(audit_after("loses-inserts", updates()).starts_with("key sum"));
+  EXPECT_TRUE(audit_after("erases-neighbour", updates()).starts_with("key sum"));
+  EXPECT_TRUE(audit_after("wrong-value", updates()).ends_with("returned wrong entries"));
+  EXPECT_TRUE(audit_after("unsorted-scan", table(kScan)).ends_with("returned wrong entries"));
+  EXPECT_EQ(audit_after("blinks", table(kAssign)), "1 reads missed a key that was present");
+  EXPECT_EQ(audit_after("broken-invariant", updates()), "validate(): a <bad> node");
+}
+
+TEST(Specimen, StartsEveryTrialAtTheInitialSize) {
+  for (const std::uint64_t range : {1, 2, 7, 1000}) {
+    const Workload workload = update_workload(Universe::range(range), 100);
+    Specimen specimen(structure_named("sound"), workload.universe, 1);
+    for (int trial = 0; trial < 5; ++trial) {
+      EXPECT_EQ(specimen.run(workload, 1, kBriefly).initial_size, (range + 1) / 2);
+    }
+  }
+}
+
+TEST(Specimen, GivesNoBytesWithoutJemalloc) {
+  EXPECT_FALSE(Specimen(structure_named("sound"), Universe::range(1000), 1).bytes_per_key());
+}
+
+TEST(Team, PinsMoreThreadsThanCpusRoundRobin) {
+  const std::vector<int> cpus = allowed_cpus();
+  std::vector<int> ran_on(3 * cpus.size(), -1);
+  run_team(ran_on.size(), kBriefly, [&](unsigned index) {
+    ran_on[index] = sched_getcpu();
+    return true;
+  });
+  for (std::size_t i = 0; i < ran_on.size(); ++i) EXPECT_EQ(ran_on[i], cpus[i % cpus.size()]);
+}
+
+TEST(Team, StopsAllWhenOneThrows) {
+  const auto step = [](unsigned index) { return index == 1 ? throw std::range_error("") : true; };
+  EXPECT_THROW(run_team(3, 86400, step), std::range_error);
+}
+
+Plan plan_of(std::vector<const Structure*> structures, std::vector<Workload> workloads) {
+  return {std::move(structures), std::move(workloads), {1, 2}, 3, kBriefly};
+}
+
+TEST(Plan, InterleavesTrialsAndMarksOnlyTheFaultyRows) {
+  const Workload workload = updates();
+  const Plan plan =
+      plan_of({&structure_named("sound"), &structure_named("wrong-value")}, {workload, workload});
+  std::string log;
+  const auto rows = measure(plan, [&](auto, auto, const Row& row, std::string_view activity) {
+    log += activity == "timing"    ? fmt::format("{:.1}{} ", row.structure->name, row.threads)
+           : activity == "filling" ? "+"
+                                   : "";
+  });
+  // The sound structure is filled once, and the faulty one afresh for the second workload.
+  EXPECT_EQ(log,
+            "+s1 s2 +w1 w2 w2 w1 s2 s1 s1 s2 w1 w2 "
+            "s1 s2 +w1 w2 w2 w1 s2 s1 s1 s2 w1 w2 ");
+  ASSERT_EQ(rows.size(), 8);
+  for (const Row& row : rows) {
+    EXPECT_EQ(row.valid(), row.structure->name == "sound");
+    EXPECT_EQ(row.trials.size(), 3);
+    EXPECT_EQ(row.initial_size, 500);
+  }
+}
+
+TEST(Plan, RefillsForEachTrialOfAGrowingWorkload) {
+  const Plan plan = plan_of({&structure_named("sound")}, {table(kInsert)});
+  int fills = 0;
+  const auto rows = measure(
+      plan, [&](auto, auto, const Row&, std::string_view what) { fills += what == "filling"; });
+  EXPECT_EQ(fills, 6);
+  for (const Row& row : rows) EXPECT_EQ(row.initial_size, 1000);
+}
+
+TEST(Plan, SkipsWhatAStructureCannotDo) {
+  Structure limited = structure_named("sound");
+  limited.kind = Kind::kSequential;
+  limited.can_erase = limited.can_scan = false;
+  Plan plan = plan_of({&limited}, {updates(), table(kScan), table(kAssign)});
+  const std::vector<Row> rows = rows_of(plan);
+  ASSERT_EQ(rows.size(), 1);
+  EXPECT_EQ(rows[0].workload, &plan.workloads[2]);
+  EXPECT_EQ(rows[0].threads, 1);
+  plan.workloads.pop_back();
+  EXPECT_EQ(refusal_of([&] { check_feasible(plan, 1 << 30); }),
+            "nothing can be run: sound has no concurrent erase");
+}
+
+TEST(Plan, RefusesWhatCannotFit) {
+  const Plan plan = plan_of({&structure_named("sound")}, {updates()});
+  EXPECT_NO_THROW(check_feasible(plan, 1 << 20));
+  EXPECT_TRUE(refusal_of([&] {
+                check_feasible(plan, 10'000);
+              }).starts_with("a universe of 1000 keys needs about"));
+}
+
+TEST(Row, ReportsTheMedian) {
+  EXPECT_EQ((Row{nullptr, nullptr, 1, {9, 1, 2}}.mops()), 2);
+  EXPECT_EQ((Row{nullptr, nullptr, 1, {9, 1, 2, 4}}.mops()), 3);
+}
+
+/// Makes a folder that stands for "/", with these files in it.
+std::string machine_with(std::initializer_list<std::pair<std::string, std::string>> files) {
+  const std::string root =
+      testing::TempDir() + testing::UnitTest::GetInstance()->current_test_info()->name();
+  for (const auto& [name, text] : files) {
+    const std::string path = root + name;
+    for (std::size_t end = 0; (end = path.find('/', end + 1)) != std::string::npos;) {
+      mkdir(path.substr(0, end).c_str(), 0700);
+    }
+    std::ofstream(path) << text;
+  }
+  return root;
+}
+
+TEST(Machine, ObeysAnAncestorInCgroupsVersion2) {
+  const std::string root = machine_with({
+      {"/proc/meminfo", "MemTotal: 900 kB\nMemAvailable:   800 kB\n"},
+      {"/proc/self/cgroup", "0::/a/b\n"},
+      {"/sys/fs/cgroup/a/b/memory.max", "max\n"},
+      {"/sys/fs/cgroup/a/memory.max", "5000\n"},
+      {"/sys/fs/cgroup/a/memory.stat", "anon_thp 7\nanon 1000\n"},
+      {"/sys/fs/cgroup/cpu.max", "50000 100000\n"},
+  });
+  EXPECT_EQ(available_memory(root), 4000);
+  EXPECT_EQ(usable_cpus(root), 1);
+}
+
+TEST(Machine, ObeysCgroupsVersion1) {
+  const std::string root = machine_with({
+      {"/proc/self/cgroup", "4:memory:/job\n2:cpu,cpuacct:/\n"},
+      {"/sys/fs/cgroup/memory/job/memory.limit_in_bytes", "6000\n"},
+      {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "100000\n"},
+      {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"},
+  });
+  EXPECT_EQ(available_memory(root), 6000);
+  EXPECT_EQ(usable_cpus(root), 1);
+}
+
+TEST(Machine, HasAllThatIsFreeWithoutCgroups) {
+  const std::string root = machine_with({{"/proc/meminfo", "MemAvailable:   800 kB\n"}});
+  EXPECT_EQ(available_memory(root), 800 * 1024);
+  EXPECT_EQ(usable_cpus(root), allowed_cpus().size());
+}
+
+}  // namespace
+}  // namespace grove::detail::experiments
