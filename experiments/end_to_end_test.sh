@@ -57,7 +57,7 @@ done
 
 # A score is the geometric mean of ratios that can be worked out from the rows.
 exits 0 compare --score --structures absl-mutex --key-range 2000 "${briefly[@]}"
-says "| 2K, reads | "
+says " 2K, reads | "
 holds '(.rows | map(select(.structure == "absl-mutex").mops | log) | add / 4) -
        (.rows | map(select(.structure == "absl-btree").mops | log) | add / 2) -
        (.scores[0].score | log) | fabs < 1e-9'

@@ -83,7 +83,8 @@ template <class T>
 std::optional<T> ask_jemalloc(const char* name) {
   T value{};
   std::size_t size = sizeof value;
-  if (mallctl == nullptr || mallctl(name, &value, &size, nullptr, 0) != 0) return std::nullopt;
+  if (mallctl == nullptr || mallctl(name, static_cast<void*>(&value), &size, nullptr, 0) != 0)
+    return std::nullopt;
   return value;
 }
 

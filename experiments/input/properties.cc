@@ -24,10 +24,11 @@ std::size_t find_unescaped(std::string_view text, std::string_view characters) {
 std::string unescape(std::string_view text) {
   std::string plain;
   for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] != '\\' || ++i == text.size()) {
-      if (i < text.size()) plain += text[i];
+    if (text[i] != '\\') {
+      plain += text[i];
       continue;
     }
+    if (++i == text.size()) break;
     const std::string_view hex = text.substr(i + 1, 4);
     unsigned code = 0;
     if (text[i] == 'u' &&

@@ -78,6 +78,7 @@ std::vector<Score> Results::scores() const {
 std::vector<std::string> Results::omissions() const {
   std::vector<std::string> sentences;
   for (const Structure* structure : plan.structures) {
+    if (scored && structure->name == kYardstick) continue;
     for (const Workload& workload : plan.workloads) {
       const std::string_view why = obstacle(*structure, workload, plan.threads.back());
       if (why.empty()) continue;

@@ -1,11 +1,17 @@
 # The registry. One line here adds a structure to every experiment.
 
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "SEQUENTIAL", "registering_library", "registry", "structure")
 
 registry(
     name = "structures",
     structures = [
+        structure("locked", CONSTRUCTION, "//uc:locked_map", "LockedMap<Key, Value>", "A sequential AVL tree under one lock"),
+        structure("treap", CONSTRUCTION, "//uc:path_copying_treap", "PathCopyingTreap<Key, Value>", "A path-copying treap: one CAS on the root"),
+        structure("occ-abtree", HANDCRAFTED, "//trees/abtree:occ_abtree", "OccAbTree<Key, Value>", "The (a,b)-tree with optimistic reads"),
+        structure("elim-abtree", HANDCRAFTED, "//trees/abtree:elim_abtree", "ElimAbTree<Key, Value>", "The OCC-ABtree with publishing elimination"),
+        structure("occ-abtree-paper", HANDCRAFTED, "//trees/abtree:occ_abtree", "OccAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The OCC-ABtree with its paper's parameters", False),
+        structure("elim-abtree-paper", HANDCRAFTED, "//trees/abtree:elim_abtree", "ElimAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The Elim-ABtree with its paper's parameters", False),
+        structure("seq-treap", SEQUENTIAL, "//uc:treap", "Treap<Key, Value>", "A treap updated in place, unsynchronised", False),
     ],
     visibility = ["//experiments:__subpackages__"],
     deps = [
