@@ -44,6 +44,11 @@ cc_library(
 )
 
 cc_library(
+    name = "inline_vector",
+    hdrs = ["inline_vector.h"],
+)
+
+cc_library(
     name = "inspection",
     hdrs = ["inspection.h"],
     visibility = ["//visibility:public"],

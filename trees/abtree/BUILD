@@ -9,7 +9,6 @@ cc_library(
     hdrs = [
         "abtree.h",
         "heap_storage.h",
-        "inspector.h",
         "nodes.h",
         "range_query.h",
         "rebalancer.h",
@@ -17,14 +16,13 @@ cc_library(
         "skeleton.h",
     ],
     deps = [
-        ":branches",
-        ":separators",
+        ":relaxed_abtree",
         "//core:backoff",
         "//core:cache_line",
         "//core:dictionary",
         "//core:epoch",
         "//core:events",
-        "//core:graphviz",
+        "//core:inline_vector",
         "//core:inspection",
         "//core:node_search",
         "//core:packed",
@@ -35,10 +33,24 @@ cc_library(
     ],
 )
 
+# What does not depend on how threads synchronise. The lock-free ABtree uses it too.
 cc_library(
-    name = "branches",
-    hdrs = ["branches.h"],
-    deps = ["//core:packed"],
+    name = "relaxed_abtree",
+    hdrs = [
+        "branches.h",
+        "inspector.h",
+        "items.h",
+        "reshaper.h",
+        "sorted_keys.h",
+    ],
+    deps = [
+        "//core:events",
+        "//core:graphviz",
+        "//core:inline_vector",
+        "//core:inspection",
+        "//core:node_search",
+        "//core:packed",
+    ],
 )
 
 cc_library(
@@ -73,12 +85,6 @@ cc_library(
         "//core:options",
         "//core:ttas_lock",
     ],
-)
-
-cc_library(
-    name = "separators",
-    hdrs = ["separators.h"],
-    deps = ["//core:node_search"],
 )
 
 cc_library(

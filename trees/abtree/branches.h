@@ -1,5 +1,5 @@
 /// @file
-/// The arithmetic of (a,b)-tree rebalancing, on lists of children instead of nodes.
+/// The children of inner nodes, taken out to be cut and spliced.
 
 #pragma once
 

@@ -1,21 +1,18 @@
 /// @file
-/// Checking, measuring and drawing an ABtree at rest.
+/// Checking, measuring and drawing a relaxed (a,b)-tree at rest.
 
 #pragma once
 
 #include <atomic>
 #include <cstddef>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <ostream>
 #include <string>
 
 #include "core/graphviz.h"
 #include "core/inspection.h"
-#include "core/packed.h"
-#include "core/seq_lock.h"
-#include "trees/abtree/nodes.h"
+#include "trees/abtree/reshaper.h"
 
 namespace grove::detail::abtree {
 
@@ -29,11 +26,7 @@ class Inspector {
  public:
   explicit Inspector(const Tree& tree) noexcept : tree_(tree) {}
 
-  Validation validate() {
-    if (const char* broken = check_idle(*tree_.entry()))
-      return {broken + std::string(": the entry")};
-    return validate(root(), {});
-  }
+  Validation validate() { return validate(root(), {}); }
 
   Shape shape() const {
     Shape result;
@@ -56,13 +49,14 @@ class Inspector {
     bool is_root = true;
   };
 
-  Node& root() const noexcept { return *tree_.child(*tree_.entry(), 0); }
+  Node& root() const noexcept { return *tree_.root(); }
 
   Validation validate(Node& node, const Place& place) {
-    const char* broken = check_idle(node);
+    const char* broken = tree_.check(node);
     if (broken == nullptr) broken = check_size(node, place);
     if (broken == nullptr) {
-      Tree::dispatch(&node, [&](const auto* typed) { broken = check_keys(*typed, place); });
+      broken = node.kind == Kind::kLeaf ? check_keys(static_cast<const Leaf&>(node), place)
+                                        : check_keys(static_cast<const Inner&>(node), place);
     }
     if (broken != nullptr) {
       return {broken +
@@ -80,12 +74,6 @@ class Inspector {
       if (Validation result = validate(*tree_.child(inner, i), below); !result) return result;
     }
     return {};
-  }
-
-  static const char* check_idle(Node& node) {
-    if (node.marked()) return "a node in the tree is marked";
-    if (!std::unique_lock(node.lock, std::try_to_lock)) return "a lock is held";
-    return nullptr;
   }
 
   const char* check_size(const Node& node, const Place& place) const {
@@ -116,7 +104,6 @@ class Inspector {
   }
 
   const char* check_keys(const Leaf& leaf, const Place& place) {
-    if (!Version::is_stable(leaf.version().read())) return "a leaf's version is odd";
     if (!leaf_level_) leaf_level_ = place.level;
     if (place.level != *leaf_level_) return "leaves are at different levels";
     typename Leaf::Items items;
@@ -133,10 +120,7 @@ class Inspector {
 
   void measure(const Node& node, std::size_t depth, Shape& shape) const {
     if (node.kind == Kind::kLeaf) {
-      using Value = typename Tree::Value;
-      constexpr std::size_t kBoxBytes =
-          (Packed<Key>::kBoxed ? sizeof(Key) : 0) + (Packed<Value>::kBoxed ? sizeof(Value) : 0);
-      shape.add_node(depth, Tree::size(node), sizeof(Leaf) + Tree::size(node) * kBoxBytes);
+      shape.add_node(depth, Tree::size(node), sizeof(Leaf) + Tree::size(node) * Tree::kBoxBytes);
       return;
     }
     shape.add_node(depth, 0, sizeof(Inner));
@@ -151,7 +135,7 @@ class Inspector {
     if (node.kind == Kind::kLeaf) {
       typename Leaf::Items items;
       static_cast<const Leaf&>(node).append_to(items);
-      for (const auto& item : items.all()) {
+      for (const auto& item : items) {
         label += (label.empty() ? "" : " ") + to_label(item.key.get());
       }
       return graph.node(label, "shape=box");

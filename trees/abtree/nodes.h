@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <bit>
@@ -17,15 +16,11 @@
 #include "core/packed.h"
 #include "core/seq_lock.h"
 #include "trees/abtree/branches.h"
-#include "trees/abtree/separators.h"
+#include "trees/abtree/items.h"
+#include "trees/abtree/reshaper.h"
+#include "trees/abtree/sorted_keys.h"
 
 namespace grove::detail::abtree {
-
-enum class Kind : std::uint8_t {
-  kLeaf,
-  kInner,
-  kTagged,  ///< An inner node with two children that makes its subtree one level too deep.
-};
 
 template <class Lock>
 class Node {
@@ -67,7 +62,7 @@ struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
     return result;
   }
 
-  Separators<Key, Options::kMaxSize - 1> keys;
+  SortedKeys<Key, Options::kMaxSize - 1> keys;
   std::array<typename Storage::template Link<Base>, Options::kMaxSize> links{};
 };
 
@@ -83,42 +78,8 @@ class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
  public:
   static constexpr std::size_t kCapacity = Options::kMaxSize;
 
-  struct Item {
-    Packed<Key> key;
-    Packed<Value> value;
-  };
-
-  /// The entries of up to two leaves.
-  class Items {
-   public:
-    void push_back(Item item) noexcept { items_[size_++] = item; }
-    std::span<Item> all() noexcept { return {items_.data(), size_}; }
-
-    /// Keeps only the items for which `wanted(key)` is true.
-    template <class Predicate>
-    void filter(Predicate wanted) {
-      const auto unwanted = [&](const Item& item) { return !wanted(item.key.get()); };
-      size_ -= std::ranges::remove_if(all(), unwanted).size();
-    }
-
-    /// By binary insertion, which for so few needs the fewest comparisons and branches on none.
-    template <class Compare>
-    std::span<Item> sorted(const Compare& less) {
-      for (std::size_t end = 1; end < size_; ++end) {
-        const Item next = items_[end];
-        const std::size_t place = partition_point(items_.data(), end, [&](const Item& item) {
-          return less(item.key.get(), next.key.get());
-        });
-        std::shift_right(items_.data() + place, items_.data() + end + 1, 1);
-        items_[place] = next;
-      }
-      return all();
-    }
-
-   private:
-    std::array<Item, 2 * kCapacity> items_;
-    std::size_t size_ = 0;
-  };
+  using Item = abtree::Item<Key, Value>;
+  using Items = abtree::Items<Key, Value, 2 * kCapacity>;  ///< Room for two leaves.
 
   explicit Leaf(std::span<const Item> items = {}) noexcept
       : Node<typename Options::Lock>(Kind::kLeaf),

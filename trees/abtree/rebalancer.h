@@ -1,5 +1,6 @@
 /// @file
-/// The steps that change the shape of the ABtree (Figures 3 and 6 to 9 of the paper).
+/// When the ABtree changes its shape, and under which locks (Figures 4, 7 and 9 of the paper). The
+/// Reshaper builds the new nodes.
 ///
 /// A *violation* is a tagged node, or a node other than the root that is smaller than a. In the
 /// paper, the thread that makes one searches for that node, and waits whenever another violation is
@@ -18,9 +19,9 @@
 
 #include "core/epoch.h"
 #include "core/events.h"
-#include "core/packed.h"
 #include "trees/abtree/nodes.h"
 #include "trees/abtree/replacement.h"
+#include "trees/abtree/reshaper.h"
 
 namespace grove::detail::abtree {
 
@@ -28,33 +29,23 @@ namespace grove::detail::abtree {
 template <class Tree>
 class Rebalancer {
   using Node = typename Tree::Node;
-  using Inner = typename Tree::Inner;
   using Leaf = typename Tree::Leaf;
   using Path = typename Tree::Path;
-  using Row = typename Inner::Row;
-
-  static constexpr std::size_t kMinSize = Tree::Options::kMinSize;
-  static constexpr std::size_t kMaxSize = Tree::Options::kMaxSize;
+  using Shapes = Reshaper<Tree, Replacement<Tree>>;
 
  public:
   Rebalancer(Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
 
   /// The splitting insert (Figure 4, lines 57 to 65). The caller holds the full leaf's lock.
-  ///
-  ///      parent                parent
-  ///        |         -->         |
-  ///     [1 2 4]               (tagged)
-  ///                            |    |
-  ///                         [1 2]  [3 4]
   [[gnu::noinline]] bool split_leaf(const Path& path, typename Leaf::Item added) {
     Replacement step(tree_, guard_);
     if (!step.lock({path.parent})) return false;
     typename Leaf::Items items;
     path.leaf().append_to(items);
     items.push_back(added);
-    Node* top = step.top_of_split(step.halves(items), path.parent);
+    const auto [top, event] = Shapes(step, path.at_root()).split_leaf(items);
     step.commit(*path.parent, path.index, top, {path.node});
-    tree_.events.count(Event::kLeafSplit);
+    tree_.events.count(event);
     return true;
   }
 
@@ -77,25 +68,22 @@ class Rebalancer {
 
  private:
   static bool is_violation(const Path& path) noexcept {
-    return path.node->kind == Kind::kTagged ||
-           (!path.at_root() && Tree::size(*path.node) < kMinSize);
+    return Shapes::is_violation(*path.node, path.at_root());
   }
 
-  /// Figure 7: moves the tagged node's two children into its parent. If they do not fit, the parent
-  /// is split, and the tag moves up a level.
+  bool parent_is_root(const Path& path) const noexcept { return path.grandparent == tree_.entry(); }
+
+  /// Figure 7.
   bool fix_tagged(const Path& path) {
     Replacement step(tree_, guard_);
     if (!step.lock({path.node, path.parent, path.grandparent})) return false;
-    const Row row = row_of(path.parent).splice(path.index, 1, row_of(path.node));
-    const bool fits = row.size() <= kMaxSize;
-    Node* top = fits ? step.inner(row) : step.top_of_split(step.halves(row), path.grandparent);
+    const auto [top, event] = Shapes(step, parent_is_root(path)).absorb(path.parent, path.index);
     step.commit(*path.grandparent, path.parent_index, top, {path.node, path.parent});
-    tree_.events.count(fits ? Event::kAbsorb : Event::kInnerSplit);
+    tree_.events.count(event);
     return true;
   }
 
-  /// Figure 9: pools the underfull node with a sibling. If there is enough for two legal nodes they
-  /// share it; otherwise they merge, and the parent loses a child.
+  /// Figure 9, whose line 73 merges where it should distribute and the other way round.
   bool fix_underfull(const Path& path) {
     const std::size_t other = path.index == 0 ? 1 : path.index - 1;
     Node* sibling = tree_.child(*path.parent, other);
@@ -111,36 +99,10 @@ class Rebalancer {
     if (!step.lock({left, right, path.parent, path.grandparent})) return false;
     if (!is_violation(path)) return true;  // An insert has refilled the leaf.
 
-    // Line 73 has this test the wrong way round.
-    const bool merge = Tree::size(*left) + Tree::size(*right) < 2 * kMinSize;
-    const Row old_row = row_of(path.parent);
-    const Row pooled = left->kind == Kind::kLeaf
-                           ? pool_leaves(step, left, right, merge)
-                           : pool_inner(step, left, old_row.separator(first), right, merge);
-    const Row row = old_row.splice(first, 2, pooled);
-    const bool root_collapses = row.size() == 1 && path.grandparent == tree_.entry();
-    Node* top = root_collapses ? row.child(0) : step.inner(row);
+    const auto [top, event] = Shapes(step, parent_is_root(path)).pool(path.parent, first);
     step.commit(*path.grandparent, path.parent_index, top, {left, right, path.parent});
-    tree_.events.count(merge ? Event::kMerge : Event::kDistribute);
+    tree_.events.count(event);
     return true;
-  }
-
-  static Row pool_leaves(Replacement<Tree>& step, Node* left, Node* right, bool merge) {
-    typename Leaf::Items items;
-    static_cast<Leaf*>(left)->append_to(items);
-    static_cast<Leaf*>(right)->append_to(items);
-    return merge ? Row(step.leaf(items.all())) : step.halves(items);
-  }
-
-  Row pool_inner(Replacement<Tree>& step, Node* left, Packed<typename Tree::Key> separator,
-                 Node* right, bool merge) const {
-    Row row = row_of(left);
-    row.append(separator, row_of(right));
-    return merge ? Row(step.inner(row)) : step.halves(row);
-  }
-
-  Row row_of(const Node* inner) const noexcept {
-    return static_cast<const Inner*>(inner)->row(tree_.storage);
   }
 
   Tree& tree_;

@@ -3,13 +3,13 @@
 
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <initializer_list>
 #include <span>
 #include <utility>
 
 #include "core/epoch.h"
+#include "core/inline_vector.h"
 #include "trees/abtree/nodes.h"
 
 namespace grove::detail::abtree {
@@ -20,19 +20,21 @@ namespace grove::detail::abtree {
 /// frees the new nodes. Either way it releases the locks.
 template <class Tree>
 class Replacement {
-  using Node = typename Tree::Node;
   using Inner = typename Tree::Inner;
   using Leaf = typename Tree::Leaf;
+  using Items = typename Leaf::Items;
   using Row = typename Inner::Row;
 
  public:
+  using Node = typename Tree::Node;
+
   Replacement(Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
   Replacement(const Replacement&) = delete;
   Replacement& operator=(const Replacement&) = delete;
 
   ~Replacement() {
-    for (Node* node : locked_.all()) node->lock.unlock();
-    for (Node* node : built_.all()) {
+    for (Node* node : locked_) node->lock.unlock();
+    for (Node* node : built_) {
       Tree::dispatch(node, [this](auto* typed) { tree_.storage.dispose(typed); });
     }
   }
@@ -43,40 +45,23 @@ class Replacement {
   bool lock(std::initializer_list<Node*> nodes) noexcept {
     for (Node* node : nodes) {
       node->lock.lock();
-      locked_.add(node);
+      locked_.push_back(node);
       if (node->marked()) return false;
     }
     return true;
   }
 
-  Node* inner(const Row& row, Kind kind = Kind::kInner) {
-    return build<Inner>(kind, row, tree_.storage);
-  }
+  // What a Reshaper needs.
 
+  Row row(const Node* inner) const noexcept {
+    return static_cast<const Inner*>(inner)->row(tree_.storage);
+  }
+  static void append(const Node* leaf, Items& items) noexcept {
+    static_cast<const Leaf*>(leaf)->append_to(items);
+  }
+  auto sorted(Items& items) const { return items.sorted(tree_.less); }
+  Node* inner(const Row& row, Kind kind) { return build<Inner>(kind, row, tree_.storage); }
   Node* leaf(std::span<const typename Leaf::Item> items) { return build<Leaf>(items); }
-
-  /// Two new inner nodes that share the children evenly.
-  Row halves(const Row& row) {
-    const std::size_t middle = row.size() / 2;
-    Row pair(inner(row.slice(0, middle)));
-    pair.append(row.separator(middle - 1), inner(row.slice(middle, row.size())));
-    return pair;
-  }
-
-  /// Two new leaves that share the entries evenly.
-  Row halves(typename Leaf::Items& items) {
-    const auto sorted = items.sorted(tree_.less);
-    const std::size_t middle = sorted.size() / 2;
-    Row pair(leaf(sorted.first(middle)));
-    pair.append(sorted[middle].key, leaf(sorted.subspan(middle)));
-    return pair;
-  }
-
-  /// The node above the halves of a split. Under the entry it deepens all leaves alike, so it needs
-  /// no tag. Figures 4 and 7 omit this rule.
-  Node* top_of_split(const Row& pair, const Inner* owner) {
-    return inner(pair, owner == tree_.entry() ? Kind::kInner : Kind::kTagged);
-  }
 
   /// Makes `top` that child of `owner`, in the place of the `removed` nodes.
   void commit(Inner& owner, std::size_t index, Node* top, std::initializer_list<Node*> removed) {
@@ -85,36 +70,25 @@ class Replacement {
     // that it is still in the tree.
     for (Node* node : removed) node->mark();
     tree_.storage.publish(owner.links[index], top);
-    built_ = {};
+    built_.clear();
     for (Node* node : removed) {
       Tree::dispatch(node, [this](auto* typed) { guard_.retire(typed, tree_.storage); });
     }
   }
 
  private:
-  /// No step locks or builds more than four.
-  class FewNodes {
-   public:
-    void add(Node* node) noexcept { nodes_[size_++] = node; }
-    std::span<Node* const> all() const noexcept { return {nodes_.data(), size_}; }
-
-   private:
-    std::array<Node*, 4> nodes_{};
-    std::size_t size_ = 0;
-  };
-
   template <class Typed, class... Arguments>
   Node* build(Arguments&&... arguments) {
     Typed* node = tree_.storage.template make<Typed>(std::forward<Arguments>(arguments)...);
-    built_.add(node);
+    built_.push_back(node);
     tree_.storage.persist(*node);
     return node;
   }
 
   Tree& tree_;
   EpochDomain::Guard& guard_;
-  FewNodes locked_;
-  FewNodes built_;
+  InlineVector<Node*, 4> locked_;
+  InlineVector<Node*, 3> built_;
 };
 
 }  // namespace grove::detail::abtree

@@ -6,11 +6,14 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <mutex>
 #include <utility>
 
 #include "core/cache_line.h"
 #include "core/epoch.h"
 #include "core/events.h"
+#include "core/packed.h"
+#include "core/seq_lock.h"
 #include "trees/abtree/nodes.h"
 
 namespace grove::detail::abtree {
@@ -25,13 +28,6 @@ class Skeleton {
   using Node = abtree::Node<typename Options::Lock>;
   using Inner = abtree::Inner<Key, Options, Storage>;
   using Leaf = abtree::Leaf<Key, Value, Options>;
-
-  static_assert(Options::kMinSize >= 2, "kMinSize must be at least 2");
-  static_assert(
-      Options::kMaxSize >= 2 * Options::kMinSize - 1,
-      "kMaxSize must be at least 2 * kMinSize - 1, so that a split leaves two legal nodes");
-  static_assert(Options::kMaxSize <= 32,
-                "kMaxSize must be at most 32: a leaf has 32 occupancy bits");
 
   /// The end of a walk. Any of its nodes may have been replaced since.
   struct Path {
@@ -64,6 +60,8 @@ class Skeleton {
   /// The sentinel above the root. It has one child and is never replaced.
   Inner* entry() const noexcept { return entry_; }
 
+  Node* root() const noexcept { return child(*entry_, 0); }
+
   [[gnu::always_inline]] Node* child(const Inner& parent, std::size_t index) const noexcept {
     Node* node = storage.template follow<Node>(parent.links[index]);
     if constexpr (Options::kPrefetch) prefetch<kPrefetchBytes>(node);
@@ -73,7 +71,7 @@ class Skeleton {
   /// Walks towards `key`, without locks, until it meets a leaf or `stop(path)` is true.
   template <class Stop>
   [[gnu::always_inline]] Path walk(const Key& key, Stop stop) const {
-    Path path{.parent = entry_, .node = child(*entry_, 0)};
+    Path path{.parent = entry_, .node = root()};
     while (path.node->kind != Kind::kLeaf && !stop(path)) {
       Inner& inner = path.inner();
       const std::size_t index = inner.keys.template route<Options::kSearch>(key, less);
@@ -91,6 +89,21 @@ class Skeleton {
     return node.kind == Kind::kLeaf ? static_cast<const Leaf&>(node).size()
                                     : static_cast<const Inner&>(node).size();
   }
+
+  /// For the Inspector: what shows that the node is not at rest, or null.
+  static const char* check(Node& node) {
+    if (node.marked()) return "a node in the tree is marked";
+    if (!std::unique_lock(node.lock, std::try_to_lock)) return "a lock is held";
+    if (node.kind == Kind::kLeaf &&
+        !Version::is_stable(static_cast<Leaf&>(node).version().read())) {
+      return "a leaf's version is odd";
+    }
+    return nullptr;
+  }
+
+  /// For the Inspector: the bytes of an entry that lie outside its leaf.
+  static constexpr std::size_t kBoxBytes =
+      (Packed<Key>::kBoxed ? sizeof(Key) : 0) + (Packed<Value>::kBoxed ? sizeof(Value) : 0);
 
   /// Calls `visit` with the node as a Leaf* or an Inner*.
   template <class Visitor>
@@ -117,7 +130,7 @@ class Skeleton {
     if (node->kind == Kind::kLeaf) {
       typename Leaf::Items items;
       static_cast<Leaf*>(node)->append_to(items);
-      for (const auto& item : items.all()) {
+      for (const auto& item : items) {
         item.key.destroy();
         item.value.destroy();
       }

@@ -134,7 +134,7 @@ class Validator : public testing::Test {
   static Tree::Node* leaf(std::initializer_list<int> keys) {
     Tree::Leaf::Items items;
     for (const int key : keys) items.push_back({Packed<int>::make(key), Packed<int>::make(0)});
-    return new Tree::Leaf(items.all());
+    return new Tree::Leaf(items);
   }
 
   static Tree::Node* inner(Tree::Node* left, int separator, Tree::Node* right,

@@ -1,0 +1,61 @@
+/// @file
+/// A bounded sequence stored inside its owner.
+
+#pragma once
+
+#include <cassert>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+namespace grove::detail {
+
+/// Up to `Capacity` elements. Unlike std::array, it needs no default constructor and leaves the
+/// unused room alone.
+template <class T, std::size_t Capacity>
+class InlineVector {
+  static_assert(Capacity <= UINT8_MAX);
+
+ public:
+  InlineVector() noexcept {}  // NOLINT(modernize-use-equals-default): the union forbids it.
+  InlineVector(const InlineVector&) = delete;
+  InlineVector& operator=(const InlineVector&) = delete;
+  ~InlineVector() { clear(); }
+
+  std::size_t size() const noexcept { return size_; }
+  T* begin() noexcept { return elements_; }
+  T* end() noexcept { return elements_ + size_; }
+  const T* begin() const noexcept { return elements_; }
+  const T* end() const noexcept { return elements_ + size_; }
+  T& operator[](std::size_t index) noexcept { return elements_[index]; }
+  const T& operator[](std::size_t index) const noexcept { return elements_[index]; }
+
+  T& push_back(const T& element) {
+    assert(size_ < Capacity);
+    std::construct_at(end(), element);
+    return elements_[size_++];
+  }
+
+  void append(std::span<const T> more) {
+    assert(size_ + more.size() <= Capacity);
+    std::uninitialized_copy(more.begin(), more.end(), end());
+    size_ += static_cast<std::uint8_t>(more.size());
+  }
+
+  /// Keeps the first `count` elements.
+  void truncate(std::size_t count) noexcept {
+    std::destroy(begin() + count, end());
+    size_ = static_cast<std::uint8_t>(count);
+  }
+
+  void clear() noexcept { truncate(0); }
+
+ private:
+  std::uint8_t size_ = 0;
+  union {
+    T elements_[Capacity];
+  };
+};
+
+}  // namespace grove::detail
