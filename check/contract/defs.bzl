@@ -42,11 +42,19 @@ def contract_test(name, header, type, deps, concurrent = True, integers_only = F
         ),
         testonly = True,
     )
-    suites = ["sequential_tests"] + (["concurrent_tests"] if concurrent else [])
+    sequential = ["//check/contract:sequential_tests"]
+    if concurrent:
+        # ThreadSanitizer has nothing to find on one thread, and takes long to find it.
+        suites = ["//check/contract:concurrent_tests"] + select({
+            "//tools:tsan": [],
+            "//conditions:default": sequential,
+        })
+    else:
+        suites = sequential
     grove_test(
         name = name,
         srcs = [name + "_flavours.cc"],
-        deps = deps + ["//check/contract:" + part for part in ["adapter"] + suites],
+        deps = deps + ["//check/contract:adapter"] + suites,
         size = kwargs.pop("size", "medium"),
         **kwargs
     )
