@@ -201,3 +201,25 @@ grove_test(
         ":packed",
     ],
 )
+
+cc_library(
+    name = "llx_scx",
+    hdrs = ["llx_scx.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":cache_line",
+        ":epoch",
+        ":events",
+        ":options",
+        ":per_thread",
+        ":thread_index",
+    ],
+)
+
+grove_test(
+    name = "llx_scx_test",
+    deps = [
+        ":llx_scx",
+        "//check/contract:threads",
+    ],
+)

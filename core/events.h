@@ -25,6 +25,9 @@ enum class Event {
   kMerge,        ///< An underfull node was merged with its sibling.
   kDistribute,   ///< An underfull node took keys from its sibling.
   kElimination,  ///< An update was linearized beside another and changed nothing.
+  kHelp,         ///< A thread worked on another's SCX.
+  kAbort,        ///< An SCX failed because one of its records had changed.
+  kRebalance,    ///< A binary tree took one rebalancing step.
 };
 
 /// The name of each Event, in order.
@@ -39,6 +42,9 @@ inline constexpr auto kEventNames = std::to_array<std::string_view>({
     "merge",
     "distribute",
     "elimination",
+    "help",
+    "abort",
+    "rebalance",
 });
 
 /// What `events()` returns: how often each Event has happened since construction.

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 
 namespace grove::detail {
 
@@ -23,6 +24,7 @@ class InlineVector {
   InlineVector& operator=(const InlineVector&) = delete;
   ~InlineVector() { clear(); }
 
+  bool empty() const noexcept { return size_ == 0; }
   std::size_t size() const noexcept { return size_; }
   T* begin() noexcept { return elements_; }
   T* end() noexcept { return elements_ + size_; }
@@ -31,11 +33,14 @@ class InlineVector {
   T& operator[](std::size_t index) noexcept { return elements_[index]; }
   const T& operator[](std::size_t index) const noexcept { return elements_[index]; }
 
-  T& push_back(const T& element) {
+  template <class... Arguments>
+  T& emplace_back(Arguments&&... arguments) {
     assert(size_ < Capacity);
-    std::construct_at(end(), element);
+    std::construct_at(end(), std::forward<Arguments>(arguments)...);
     return elements_[size_++];
   }
+
+  T& push_back(const T& element) { return emplace_back(element); }
 
   void append(std::span<const T> more) {
     assert(size_ + more.size() <= Capacity);

@@ -1,0 +1,263 @@
+/// @file
+/// LLX, SCX and VLX from single-word CAS (Brown, Ellen and Ruppert 2013), with the reusable
+/// descriptors of Arbel-Raviv and Brown (2017).
+///
+/// They are load-linked, store-conditional and validate for several *records* at once. LLX takes a
+/// snapshot of one record. SCX changes one field and *finalizes* some records, provided that none
+/// of a set V has changed since its LLX. A finalized record never changes again.
+///
+/// An SCX locks its records by writing its tag into their `info`, which *freezes* them. The lock
+/// belongs to the operation, not to a thread: the tag leads to a descriptor that says what is left
+/// to do, so whoever meets a frozen record finishes the work instead of waiting.
+///
+///                    a freezing CAS fails
+///     Running -----------------------------> Aborted
+///        |  all of V frozen
+///        v
+///     Running, all frozen --- mark, CAS the field ---> Committed
+///
+/// An SCX takes effect at the first CAS of its field. An abort undoes nothing: a record counts as
+/// frozen only while its SCX is Running, or for good if it is marked.
+///
+/// **Harmless races.** Any number of threads may run one SCX, and a slow one may repeat steps long
+/// after the end. Its freezing CASes fail because tags never repeat, its marks are already set, and
+/// its CAS of the field fails because callers never store a value twice.
+///
+/// Accesses are sequentially consistent unless they say otherwise.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cassert>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+
+#include "core/cache_line.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/options.h"
+#include "core/per_thread.h"
+#include "core/thread_index.h"
+
+namespace grove {
+
+/// The base of anything that LLX can read. Its mutable fields are the deriving class's.
+class DataRecord {
+ public:
+  /// Whether an SCX has finalized this record, or is certain to.
+  bool marked() const noexcept { return marked_.load(); }
+
+ private:
+  template <class, class>
+  friend class ScxDomain;
+
+  mutable std::atomic<std::uint64_t> info_ = 0;  ///< The tag of the last SCX that froze it.
+  mutable std::atomic<bool> marked_ = false;
+};
+
+/// What an LLX found. Tests true if it took a snapshot, and can then be passed to SCX or VLX.
+struct Llx {
+  enum Status : std::uint8_t {
+    kSnapshot,
+    kFail,       ///< An SCX interfered.
+    kFinalized,  ///< The record will never be in use again.
+  };
+
+  const DataRecord* record;
+  std::uint64_t info;
+  Status status;
+  bool finalize = false;  ///< Set this to put the record into the set R of an SCX.
+
+  explicit operator bool() const noexcept { return status == kSnapshot; }
+};
+
+/// The descriptors and the epochs of one data structure, whose mutable fields are `atomic<Field>`.
+/// For a tree, use DownTree, which meets the demands made here.
+///
+/// A thread stays pinned from its first LLX to the end of its SCX or VLX.
+template <class Field, class Options = CommonOptions>
+class ScxDomain {
+ public:
+  /// The most records in one SCX.
+  static constexpr std::size_t kMaxRecords = 8;
+
+  EpochDomain::Guard pin() { return epochs_.pin(); }
+
+  /// Calls `copy()`, which should load the record's mutable fields. The copy is a snapshot if the
+  /// result tests true. Wait-free.
+  template <class Copy>
+  Llx llx(const DataRecord& record, Copy copy) {
+    const bool finalized = record.marked();
+    const Tag tag = record.info_.load();
+    const bool running = is_running(tag);
+    // Read again: between the first read and now, this tag's SCX may have marked it and ended.
+    if (!running && !record.marked()) {
+      copy();
+      if (record.info_.load() == tag) return {&record, tag, Llx::kSnapshot};
+    }
+    if (running) help(tag);
+    return {&record, tag, finalized ? Llx::kFinalized : Llx::kFail};
+  }
+
+  /// Whether none of the records has been frozen since its LLX. Wait-free.
+  static bool vlx(std::span<const Llx> records) noexcept {
+    for (const Llx& seen : records) {
+      if (seen.record->info_.load() != seen.info) return false;
+    }
+    return true;
+  }
+
+  /// Stores `fresh` in `field` and finalizes the records so flagged, unless one of `records` has
+  /// been frozen since its LLX. Wait-free, and some SCX succeeds if callers keep these rules:
+  ///
+  /// - `field` belongs to one of the records, and `old` is its value in that snapshot.
+  /// - `field` has never held `fresh`.
+  /// - All callers list records in one common order.
+  ///
+  /// The caller retires what it unlinked. It may free `fresh` at once after a failure.
+  bool scx(std::span<const Llx> records, std::atomic<Field>& field, Field old, Field fresh) {
+    if (records.size() > kMaxRecords) {
+      throw std::length_error("grove: an SCX can depend on at most 8 records");
+    }
+    const std::size_t owner = detail::thread_index();
+    const Work work{records, &field, old, fresh};
+    Descriptor& descriptor = descriptors_.at(owner);
+    const Tag tag = descriptor.reuse_for(work) * kMaxThreads + owner;
+    run(tag, work);
+    const bool committed = descriptor.status.load() == status(tag, kCommitted);
+    if (!committed) count(Event::kAbort);
+    return committed;
+  }
+
+  /// For the structure's own events, which events() reports together with these.
+  void count(Event event) const noexcept { events_.count(event); }
+
+  EventCounts events() const
+    requires Options::kCountEvents
+  {
+    return events_.read(epochs_.reclaimed());
+  }
+
+ private:
+  /// Names one SCX for ever: its owner's thread index, and above that a 52-bit sequence number. The
+  /// tag 0 of a new record names an SCX that has committed.
+  using Tag = std::uint64_t;
+
+  enum State : std::uint64_t { kCommitted, kAborted, kRunning, kAllFrozen, kStates };
+
+  /// A descriptor's state and sequence number share a word, so a late CAS cannot hit the next SCX.
+  static std::uint64_t status(Tag tag, State state) noexcept {
+    return tag / kMaxThreads * kStates + state;
+  }
+
+  struct Work {
+    std::span<const Llx> records;
+    std::atomic<Field>* field;
+    Field old;
+    Field fresh;
+  };
+
+  /// A thread's current or last SCX. Helpers read it as under a sequence lock, so it is written
+  /// with release and read with acquire. It outlives the thread, and the next continues its
+  /// numbering.
+  struct Descriptor {
+    /// Returns the new sequence number. The first freezing CAS publishes it.
+    std::uint64_t reuse_for(const Work& work) noexcept {
+      constexpr auto kRelease = std::memory_order_release;  // To read().
+      const std::uint64_t sequence = status.load() / kStates + 1;
+      status.store(sequence * kStates + kRunning, kRelease);
+      unsigned flags = 0;
+      for (std::size_t i = 0; i < work.records.size(); ++i) {
+        assert(work.records[i]);
+        records[i].store(work.records[i].record, kRelease);
+        infos[i].store(work.records[i].info, kRelease);
+        flags |= unsigned{work.records[i].finalize} << i;
+      }
+      finalize.store(flags, kRelease);
+      count.store(static_cast<unsigned>(work.records.size()), kRelease);
+      field.store(work.field, kRelease);
+      old.store(work.old, kRelease);
+      fresh.store(work.fresh, kRelease);
+      return sequence;
+    }
+
+    /// May be a mixture of several SCXs, until `status` says otherwise. From reuse_for().
+    Work read(std::array<Llx, kMaxRecords>& room) const noexcept {
+      const std::span copy(room.data(), count.load());
+      const unsigned flags = finalize.load();
+      for (std::size_t i = 0; i < copy.size(); ++i) {
+        copy[i] = {records[i].load(), infos[i].load(), Llx::kSnapshot, (flags >> i & 1) != 0};
+      }
+      return {copy, field.load(), old.load(), fresh.load()};
+    }
+
+    std::atomic<std::uint64_t> status;
+    // Every LLX reads some thread's status, so the rest stays off that cache line.
+    alignas(detail::kCacheLine) std::atomic<unsigned> count;
+    std::atomic<unsigned> finalize;
+    std::atomic<std::atomic<Field>*> field;
+    std::atomic<Field> old;
+    std::atomic<Field> fresh;
+    std::array<std::atomic<const DataRecord*>, kMaxRecords> records;
+    std::array<std::atomic<Tag>, kMaxRecords> infos;
+  };
+
+  Descriptor& descriptor_of(Tag tag) { return descriptors_.at(tag % kMaxThreads); }
+
+  /// A tag whose descriptor has been reused has ended. How does not matter: the marks tell.
+  bool is_running(Tag tag) {
+    if (tag == 0) return false;
+    const std::uint64_t now = descriptor_of(tag).status.load();
+    return now == status(tag, kRunning) || now == status(tag, kAllFrozen);
+  }
+
+  [[gnu::noinline]] void help(Tag tag) {
+    std::array<Llx, kMaxRecords> room;
+    const Work work = descriptor_of(tag).read(room);
+    if (!is_running(tag)) return;  // Then the copy may be of a later SCX.
+    count(Event::kHelp);
+    run(tag, work);
+  }
+
+  /// What owner and helpers all do. When it returns, the SCX has ended.
+  void run(Tag tag, const Work& work) {
+    std::atomic<std::uint64_t>& shared = descriptor_of(tag).status;
+    // Returns whether the SCX is now in the state `to`, whoever put it there.
+    const auto advance = [&](State from, State to) {
+      std::uint64_t seen = status(tag, from);
+      return shared.compare_exchange_strong(seen, status(tag, to)) || seen == status(tag, to);
+    };
+
+    for (const Llx& seen : work.records) {
+      Tag info = seen.info;
+      if (!seen.record->info_.compare_exchange_strong(info, tag) && info != tag) {
+        // Either another SCX got here first, or this one has ended and the record has moved on. In
+        // the second case it is no longer Running, so this does nothing.
+        advance(kRunning, kAborted);
+        return;
+      }
+    }
+    if (!advance(kRunning, kAllFrozen)) return;
+    for (const Llx& seen : work.records) {
+      // To marked(), by way of the status.
+      if (seen.finalize) seen.record->marked_.store(true, std::memory_order_release);
+    }
+    Field expected = work.old;
+    work.field->compare_exchange_strong(expected, work.fresh);
+    advance(kAllFrozen, kCommitted);
+  }
+
+  /// One epoch more than usual. A helper takes pointers from a descriptor, and those may have been
+  /// retired before it pinned itself, protected only by the owner's pin. The owner was still pinned
+  /// when the helper saw it Running, so the helper pinned itself at most one epoch later.
+  static constexpr unsigned kGrace = 3;
+
+  detail::PerThread<Descriptor> descriptors_;
+  EpochDomain epochs_{{.collect_interval = Options::kCollectInterval, .grace = kGrace}};
+  [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
+};
+
+}  // namespace grove
