@@ -6,6 +6,7 @@
 #include <array>
 #include <cassert>
 #include <cstddef>
+#include <span>
 
 #include "core/packed.h"
 
@@ -25,6 +26,7 @@ class Branches {
 
   std::size_t size() const noexcept { return size_; }
   Node* child(std::size_t index) const noexcept { return children_[index]; }
+  std::span<Node* const> children() const noexcept { return {children_.data(), size_}; }
   /// The separator to the right of that child.
   Packed<Key> separator(std::size_t index) const noexcept { return separators_[index]; }
 

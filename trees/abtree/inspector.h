@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -49,9 +48,9 @@ class Inspector {
     bool is_root = true;
   };
 
-  Node& root() const noexcept { return *tree_.root(); }
+  auto& root() const noexcept { return *tree_.root(); }
 
-  Validation validate(Node& node, const Place& place) {
+  Validation validate(auto& node, const Place& place) {
     const char* broken = tree_.check(node);
     if (broken == nullptr) broken = check_size(node, place);
     if (broken == nullptr) {
@@ -77,7 +76,7 @@ class Inspector {
   }
 
   const char* check_size(const Node& node, const Place& place) const {
-    const bool relaxed = tree_.repair_abandoned.load(std::memory_order_relaxed);
+    const bool relaxed = tree_.may_hold_violations();
     const std::size_t size = Tree::size(node);
     if (size > Tree::Options::kMaxSize) return "a node is overfull";
     if (node.kind == Kind::kTagged) {

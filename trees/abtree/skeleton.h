@@ -101,6 +101,10 @@ class Skeleton {
     return nullptr;
   }
 
+  bool may_hold_violations() const noexcept {
+    return repair_abandoned.load(std::memory_order_relaxed);
+  }
+
   /// For the Inspector: the bytes of an entry that lie outside its leaf.
   static constexpr std::size_t kBoxBytes =
       (Packed<Key>::kBoxed ? sizeof(Key) : 0) + (Packed<Value>::kBoxed ? sizeof(Value) : 0);

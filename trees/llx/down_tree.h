@@ -1,0 +1,107 @@
+/// @file
+/// The tree update template of Brown, Ellen and Ruppert, "A General Technique for Non-blocking
+/// Trees" (PPoPP 2014). Slide numbers are those of their talk.
+///
+/// In a *down-tree* nodes point only to their children, and nothing else in a node ever changes.
+/// Each update searches with plain reads, takes an LLX of a connected set of nodes, builds new
+/// nodes to replace them, and swings one link with an SCX. A tree whose updates all do so is
+/// linearizable and lock-free, and its author writes only sequential code: see TreeUpdate.
+///
+/// **Invariants.** A node is finalized exactly when it leaves the tree, and never returns. The tree
+/// is what it would be if the updates had run one by one, in the order of their SCXs.
+///
+/// **Harmless races.** A search may wander among nodes that have been removed. They keep the
+/// children that they had then, so every node that it meets was on its key's path at some time
+/// during the search, provided that no update shrinks the key range of a subtree that it reuses.
+
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+#include "core/events.h"
+#include "core/options.h"
+#include "trees/llx/tree_node.h"
+#include "trees/llx/tree_query.h"
+#include "trees/llx/tree_update.h"
+#include "trees/llx/trunk.h"
+
+namespace grove {
+
+struct DownTreeOptions : CommonOptions {
+  /// Whether each update is checked against the template's rules, and throws std::logic_error if it
+  /// breaks one. On in builds with assertions.
+#ifdef NDEBUG
+  static constexpr bool kCheckUpdates = false;
+#else
+  static constexpr bool kCheckUpdates = true;
+#endif
+};
+
+/// Owns the nodes of a lock-free tree and runs its operations. Not for nodes that must change in
+/// place or know their parents.
+///
+/// `Node` derives from TreeNode, `Leaf` from `Node`, and `Inner` from `Branch<Node, N>`. A pointer
+/// to a node is good only inside the function that obtained it. The functions given to update() and
+/// query() run again after each lost race, so they should have no other effect.
+template <class Node, class Leaf, class Inner, class Options = DownTreeOptions>
+class DownTree {
+  using Trunk = detail::llx::Trunk<Node, Leaf, Inner, Options>;
+
+ public:
+  using Update = TreeUpdate<Trunk>;
+  using Query = TreeQuery<Trunk>;
+
+  /// Returns `search(root)`, where the root is null if the tree is empty. Writes to no node.
+  template <std::invocable<const Node*> Search>
+  auto read(Search&& search) const {
+    const auto guard = trunk_.domain.pin();
+    return std::invoke(std::forward<Search>(search), trunk_.root());
+  }
+
+  /// Runs `attempt(Update&)` until one run succeeds, and returns the result of that run. If it
+  /// throws, nothing changes. Lock-free.
+  template <std::invocable<Update&> Attempt>
+  auto update(Attempt&& attempt) {
+    return repeat<Update>(trunk_, attempt, Event::kRetry);
+  }
+
+  /// Runs `attempt(Query&)` until one run has seen a single state of the tree, and returns the
+  /// result of that run. Lock-free, but updates can starve it.
+  template <std::invocable<Query&> Attempt>
+  auto query(Attempt&& attempt) const {
+    return repeat<Query>(trunk_, attempt, Event::kScanRetry);
+  }
+
+  /// For a validator: whether a node of a tree at rest has wrongly been finalized.
+  static bool is_finalized(const Inner& node) noexcept {
+    return detail::llx::Links::of(node).record.marked();
+  }
+
+  EventCounts events() const
+    requires Options::kCountEvents
+  {
+    return trunk_.domain.events();
+  }
+
+ private:
+  template <class Context, class AnyTrunk, class Attempt>
+  static auto repeat(AnyTrunk& trunk, Attempt& attempt, Event retry) {
+    for (;; trunk.domain.count(retry)) {
+      Context context(trunk);
+      if constexpr (std::is_void_v<std::invoke_result_t<Attempt&, Context&>>) {
+        std::invoke(attempt, context);
+        if (context.commit()) return;
+      } else {
+        auto result = std::invoke(attempt, context);
+        if (context.commit()) return result;
+      }
+    }
+  }
+
+  Trunk trunk_;
+};
+
+}  // namespace grove

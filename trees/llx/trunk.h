@@ -1,0 +1,88 @@
+/// @file
+/// The state of a DownTree: its entry, its SCX domain, and the ownership of its nodes.
+
+#pragma once
+
+#include <atomic>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <utility>
+
+#include "core/cache_line.h"
+#include "core/llx_scx.h"
+#include "trees/llx/tree_node.h"
+
+namespace grove::detail::llx {
+
+/// The entry is a record with one link, to the root. An empty tree has a *vacant* node there, a new
+/// one each time, because a link must never regain a value that it has had, and null would. This
+/// does the work of the papers' sentinels with infinite keys, and so reserves no key.
+template <class NodeType, class LeafType, class InnerType, class TreeOptions>
+class Trunk {
+ public:
+  using Node = NodeType;
+  using Leaf = LeafType;
+  using Inner = InnerType;
+  using Options = TreeOptions;
+  using Domain = ScxDomain<const TreeNode*, Options>;
+
+  static_assert(std::derived_from<Node, TreeNode> && std::derived_from<Leaf, Node> &&
+                    std::derived_from<Inner, Branch<Node, Inner::kArity>>,
+                "Node must derive from TreeNode, Leaf from Node, and Inner from Branch<Node, N>");
+
+  Trunk() = default;
+  Trunk(const Trunk&) = delete;
+  Trunk& operator=(const Trunk&) = delete;
+
+  /// Without recursion, since a user's tree may be as deep as it is large: the first link of each
+  /// inner node is followed, and then reused to stack the node.
+  ~Trunk() {
+    const TreeNode* stack = nullptr;
+    const auto descend = [&](const TreeNode* node) {
+      while (!node->is_leaf()) node = children_of(node)[0].exchange(std::exchange(stack, node));
+      dispose(node);
+    };
+    descend(root_link_.load());
+    while (stack != nullptr) {
+      const TreeNode* node = std::exchange(stack, children_of(stack)[0].load());
+      for (const auto& link : children_of(node).subspan(1)) descend(link.load());
+      dispose(node);
+    }
+  }
+
+  /// Null stands for the entry.
+  Links links(const Inner* parent) const noexcept {
+    return parent == nullptr ? Links{entry_, {&root_link_, 1}} : Links::of(*parent);
+  }
+
+  /// The user's view of a link's value: null if it is vacant.
+  static const Node* occupant(const TreeNode* node) noexcept {
+    return Links::is_vacant(node) ? nullptr : static_cast<const Node*>(node);
+  }
+
+  const Node* root() const noexcept { return occupant(root_link_.load()); }
+
+  /// Frees one node that no thread can reach.
+  static void dispose(const TreeNode* node) noexcept {
+    if (!node->is_leaf()) {
+      delete static_cast<const Inner*>(node);
+    } else if (Links::is_vacant(node)) {
+      delete node;
+    } else {
+      delete static_cast<const Leaf*>(node);
+    }
+  }
+
+  mutable Domain domain;
+
+ private:
+  static std::span<Links::Link> children_of(const TreeNode* inner) noexcept {
+    return Links::of(*static_cast<const Inner*>(inner)).children;
+  }
+
+  alignas(kCacheLine) mutable Links::Link root_link_ = Links::make_vacant();
+  DataRecord entry_;
+};
+
+}  // namespace grove::detail::llx
