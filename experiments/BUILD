@@ -42,6 +42,7 @@ cc_library(
     deps = [
         ":planner",
         "//experiments/engine",
+        "//experiments/engine:specimen",
         "//tools:benchmark",
     ],
 )
@@ -57,7 +58,8 @@ cc_library(
     deps = [
         ":refusal",
         "//experiments/engine",
-        "//experiments/input",
+        "//experiments/input:key_file",
+        "//experiments/input:ycsb",
     ],
 )
 
@@ -78,18 +80,39 @@ cc_library(
 
 [
     grove_benchmark(
-        name = "faulty_" + program,
+        name = prefix + program,
         testonly = True,
         deps = [
             ":" + program + "_main",
-            "//experiments/engine:faulty",
+            structures,
         ],
+    )
+    for program in PROGRAMS
+    for prefix, structures in [
+        ("faulty_", "//experiments/engine:faulty"),
+        ("small_", "//experiments/structures:few_structures"),
+    ]
+]
+
+[
+    alias(
+        name = "tested_" + program,
+        testonly = True,
+        actual = select({
+            "//tools:asan": "small_" + program,
+            "//tools:tsan": "small_" + program,
+            "//conditions:default": program,
+        }),
     )
     for program in PROGRAMS
 ]
 
+TESTED = [prefix + program for prefix in ("tested_", "faulty_") for program in PROGRAMS]
+
 sh_test(
     name = "end_to_end_test",
+    size = "small",
     srcs = ["end_to_end_test.sh"],
-    data = PROGRAMS + ["faulty_" + program for program in PROGRAMS],
+    args = ["$(rootpath %s)" % program for program in TESTED],
+    data = TESTED,
 )

@@ -2,7 +2,7 @@
 # Runs both programs as a user would. It asserts values, and never a speed.
 set -euo pipefail
 
-programs=$PWD/experiments
+declare -A programs=([benchmarks]=$1 [compare]=$2 [faulty_benchmarks]=$3 [faulty_compare]=$4)
 # As under `bazel run`: the programs start in one folder, and the user's paths refer to another.
 export BUILD_WORKING_DIRECTORY=$TEST_TMPDIR
 home=$TEST_TMPDIR
@@ -17,7 +17,7 @@ fail() {
 # exits STATUS PROGRAM ARGUMENT...
 exits() {
   local status=0
-  "$programs/$2" "${@:3}" >"$output" 2>&1 || status=$?
+  "${programs[$2]}" "${@:3}" >"$output" 2>&1 || status=$?
   ((status == $1)) || fail "exit status $status, not $1"
 }
 
@@ -89,7 +89,7 @@ refuses "excludes" --ycsb A --updates 5
 refuses "GiB is available" --key-range 1000000000000000
 refuses "absl-btree runs on one thread only" --structures absl-btree --threads 2
 mkdir "$home/empty"
-if PATH=$home/empty "$programs/compare" "${one[@]}" >"$output" 2>&1; then fail "no gnuplot"; fi
+if PATH=$home/empty "${programs[compare]}" "${one[@]}" >"$output" 2>&1; then fail "no gnuplot"; fi
 says "cannot run gnuplot"
 exits 2 compare "${one[@]}" --out bad/folder
 says "cannot write to bad/folder"

@@ -12,6 +12,7 @@ cc_library(
         "structure.h",
         "subject_of.h",
     ],
+    copts = UNTIMED_COPTS,
     deps = [
         "//core:inspection",
         "//experiments:refusal",
@@ -23,18 +24,17 @@ cc_library(
     name = "machine",
     srcs = ["machine.cc"],
     hdrs = ["machine.h"],
+    copts = UNTIMED_COPTS,
     deps = ["//tools:fmt"],
 )
 
 cc_library(
-    name = "engine",
+    name = "specimen",
     srcs = [
-        "plan.cc",
         "specimen.cc",
         "team.cc",
     ],
     hdrs = [
-        "plan.h",
         "specimen.h",
         "team.h",
     ],
@@ -44,6 +44,19 @@ cc_library(
         "//experiments:refusal",
         "//experiments/workload",
         "//tools:pthread",
+    ],
+)
+
+cc_library(
+    name = "engine",
+    srcs = ["plan.cc"],
+    hdrs = ["plan.h"],
+    copts = UNTIMED_COPTS,
+    deps = [
+        ":specimen",
+        ":structure",
+        "//experiments:refusal",
+        "//experiments/workload",
     ],
 )
 
@@ -63,6 +76,7 @@ grove_test(
         ":engine",
         ":faulty",
         ":machine",
+        ":specimen",
         "//experiments:testing",
     ],
 )

@@ -15,17 +15,25 @@ cc_library(
 )
 
 cc_library(
-    name = "input",
+    name = "key_file",
+    srcs = ["key_file.cc"],
+    hdrs = ["key_file.h"],
+    deps = [
+        ":text",
+        "//experiments:refusal",
+        "//experiments/workload:batch",
+    ],
+)
+
+cc_library(
+    name = "ycsb",
     srcs = [
-        "key_file.cc",
         "properties.cc",
         "properties.h",
         "ycsb.cc",
     ],
-    hdrs = [
-        "key_file.h",
-        "ycsb.h",
-    ],
+    hdrs = ["ycsb.h"],
+    copts = UNTIMED_COPTS,
     deps = [
         ":text",
         "//experiments:refusal",
@@ -37,8 +45,9 @@ grove_test(
     name = "input_test",
     copts = UNTIMED_COPTS,
     deps = [
-        ":input",
+        ":key_file",
         ":text",
+        ":ycsb",
         "//experiments:testing",
     ],
 )

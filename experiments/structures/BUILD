@@ -1,5 +1,6 @@
 # The registry. One line here adds a structure to every experiment.
 
+load("@rules_cc//cc:defs.bzl", "cc_library")
 load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "SEQUENTIAL", "registering_library", "registry", "structure")
 
 registry(
@@ -16,8 +17,23 @@ registry(
     visibility = ["//experiments:__subpackages__"],
     deps = [
         ":abseil",
-        ":libcds",
         ":onetbb",
+    ] + select({
+        # ThreadSanitizer objects to the order in which libcds takes its own locks.
+        "//tools:tsan": [],
+        "//conditions:default": [":libcds"],
+    }),
+)
+
+# For the test of the programs under the sanitizers, where each tree takes long to compile and has
+# tests of its own.
+cc_library(
+    name = "few_structures",
+    testonly = True,
+    visibility = ["//experiments:__pkg__"],
+    deps = [
+        ":abseil",
+        ":locked",
     ],
 )
 
