@@ -109,6 +109,8 @@ cc_library(
 
 TESTED = [prefix + program for prefix in ("tested_", "faulty_") for program in PROGRAMS]
 
+# Bazel 4 has no rules_shell to load it from.
+# buildifier: disable=native-sh-test
 sh_test(
     name = "end_to_end_test",
     size = "small",

@@ -81,12 +81,13 @@ std::vector<unsigned> threads_of(const Flags& flags) {
 }
 
 /// Shares a fixed time among the trials, so that the run does not grow with the registry or the
-/// machine. Filling, warming up and checking take the rest of the minute.
+/// machine. Each structure takes about a second of it to fill and to check, and warming up comes
+/// on top.
 double default_seconds(const Plan& plan) {
-  constexpr double kBudget = 32;
+  const double budget = 42 - static_cast<double>(plan.structures.size());
   const auto trials =
       static_cast<double>(std::max<std::size_t>(rows_of(plan).size(), 1) * plan.trials);
-  return std::clamp(std::round(100 * kBudget / trials) / 100, 0.02, 0.5);
+  return std::clamp(std::round(100 * budget / trials) / 100, 0.02, 0.5);
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ namespace {
 constexpr std::string_view kHead = R"(<meta name="viewport" content="width=device-width">
 <title>Grove: concurrent search trees compared</title>
 <style>
-  body { max-width: 900px; margin: 2.5em auto; padding: 0 1em; background: white; color: #1f2328;
+  body { max-width: 1000px; margin: 2.5em auto; padding: 0 1em; background: white; color: #1f2328;
          font: 15px/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
   h1, h2 { margin-bottom: 0.2em; line-height: 1.25; }
   h2 { margin-top: 2em; padding-top: 0.8em; border-top: 1px solid #d8dee4; }
@@ -27,7 +27,7 @@ constexpr std::string_view kHead = R"(<meta name="viewport" content="width=devic
   svg { display: block; width: 100%; height: auto; margin-top: 0.8em; }
   .table { overflow-x: auto; margin-top: 1em; }
   table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
-  th, td { padding: 0.25em 0.6em; text-align: right; }
+  th, td { padding: 0.25em 0.45em; text-align: right; }
   th { border-bottom: 1px solid #9aa3ad; vertical-align: bottom; }
   td { white-space: nowrap; }
   tr:nth-child(odd) td { background: #f6f8fa; }

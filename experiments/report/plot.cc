@@ -75,7 +75,7 @@ std::string inline_svg(std::string svg) {
 
 // The vertical unit is one bar. The margins are in characters.
 constexpr std::string_view kScript = R"(
-set terminal svg size 900,{height} dynamic noenhanced font 'sans-serif,13' name '{id}'
+set terminal svg size 1000,{height} dynamic noenhanced font 'sans-serif,13' name '{id}'
 set lmargin {label_width}; set rmargin 2; set tmargin 0.5; set bmargin 3.5
 set border 1 linecolor '#9aa3ad'; set grid xtics back linetype 1 linecolor '#e6e9ed'; unset key
 set xrange [0:{right}]; set xtics nomirror scale 0 textcolor '#57606a'

@@ -85,10 +85,10 @@ std::vector<std::string> Results::omissions() const {
       add_once(sentences, fmt::format("{} {}, so some points are skipped.", structure->name, why));
     }
   }
-  if (std::ranges::any_of(rows, [](const Row& row) { return !row.bytes_per_key; })) {
-    sentences.emplace_back(machine.allocator.starts_with("jemalloc")
-                               ? "Bytes a key are not given where the keys are too few to measure."
-                               : "Bytes a key are not measured: this build is without jemalloc.");
+  if (!machine.allocator.starts_with("jemalloc")) {
+    sentences.emplace_back("Bytes a key are not measured: this build is without jemalloc.");
+  } else if (plan.workloads.back().universe->initial_size < 10'000) {
+    sentences.emplace_back("With so few keys, garbage not yet reclaimed inflates the bytes a key.");
   }
   if (!machine.sanitizer.empty()) {
     sentences.push_back(
