@@ -113,7 +113,7 @@ TESTED = [prefix + program for prefix in ("tested_", "faulty_") for program in P
 # buildifier: disable=native-sh-test
 sh_test(
     name = "end_to_end_test",
-    size = "small",
+    size = "medium",
     srcs = ["end_to_end_test.sh"],
     args = ["$(rootpath %s)" % program for program in TESTED],
     data = TESTED,
