@@ -14,6 +14,7 @@ packages=(
   libcli11-dev libfmt-dev nlohmann-json3-dev          # flags and result files
   gnuplot-nox                                         # plots
   libboost-dev libboost-context-dev                   # libcds, and the scheduler's fibers
+  zip                                                 # Bazel packs a test's outputs with it
 )
 
 lint=false

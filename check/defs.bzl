@@ -36,7 +36,15 @@ int main() {{
 }}
 """
 
-def _instrumented_test(name, srcs, deps, copts = [], data = [], size = "small", **kwargs):
+def _listed(strings):
+    return [strings] if type(strings) == "string" else strings
+
+def _in_workspace(path):
+    """A file named without a folder is in the caller's package."""
+    package = native.package_name()
+    return path if "/" in path or not package else package + "/" + path.lstrip(":")
+
+def _instrumented_test(name, srcs, deps, copts = [], data = [], tags = [], size = "medium", **kwargs):
     sources(name = name + ".sources", srcs = srcs, deps = deps, testonly = True, tags = ["manual"])
     cc_test(
         name = name,
@@ -44,6 +52,7 @@ def _instrumented_test(name, srcs, deps, copts = [], data = [], size = "small", 
         deps = deps,
         copts = _INSTRUMENTED + copts,
         data = data + [name + ".sources"],
+        tags = tags + ["scheduled"],
         size = size,
         target_compatible_with = NOT_UNDER_SANITIZERS,
         **kwargs
@@ -70,7 +79,7 @@ def _dictionary_main(
         name = name + ".main",
         out = name + ".cc",
         text = _MAIN.format(
-            header = header,
+            header = _in_workspace(header),
             type = type,
             progress = progress,
             lock_free = ", ".join([repr(each) for each in lock_free]),
@@ -93,7 +102,7 @@ def dictionary_test(name, header, type, deps, contract = True, integers_only = F
 
     Args:
       name: the suite.
-      header: what to include, relative to the workspace.
+      header: what to include: a path from the workspace's root, or a file of this package.
       type: a class template over key and value.
       deps: the libraries that supply the header.
       contract: False leaves out the contract suite, for a variant that differs only in options.
@@ -112,7 +121,14 @@ def dictionary_test(name, header, type, deps, contract = True, integers_only = F
     common = _dictionary_main(scheduled, header, type, **kwargs)
     _instrumented_test(scheduled, [scheduled + ".cc"], deps + ["//check/dictionary"], **common)
     if contract:
-        contract_test(name = name + "_contract", header = header, type = type, deps = deps, integers_only = integers_only, **common)
+        contract_test(
+            name = name + "_contract",
+            header = _in_workspace(header),
+            type = type,
+            deps = deps,
+            integers_only = integers_only,
+            **common
+        )
 
     native.test_suite(
         name = name,
@@ -132,23 +148,26 @@ def scheduled_test(name, srcs = None, deps = [], **kwargs):
     deps = deps + ["//check:explore", "//tools:gtest_main"]
     _instrumented_test(name, srcs or [name + ".cc"], deps, **kwargs)
 
-def mutant_test(name, file, before, after, expect, deps, srcs = None, **kwargs):
+def mutant_test(name, file, before, after, expect, test = {}, **kwargs):
     """Plants a bug in a copy of a header, and passes if the scheduler finds it.
 
     Args:
       name: the target.
-      file: the header to change, relative to the workspace.
+      file: the header to change, named like `header`.
       before: text that is in it exactly once, or else the build fails; or a list of such.
       after: what replaces it; or a list as long.
-      expect: the verdict, such as "not-linearizable": see check/verdict.h.
-      deps: header-only libraries, as for the test that should find the bug.
-      srcs: the sources of that test, if it is a `scheduled_test`.
-      **kwargs: otherwise `header`, `type` and the rest, as for `dictionary_test`.
+      expect: the verdict, such as "not-linearizable": see check/verdict.h. Give a list for a bug
+        that can show itself in several ways.
+      test: the arguments of the test that should find it, which many mutants can share. Either
+        `header`, `type`, `deps` and so on, as for `dictionary_test`, or `srcs` and `deps`, as for
+        `scheduled_test`. The library with the bug must be header-only.
+      **kwargs: more such arguments, which take precedence.
     """
-    befores = [before] if type(before) == "string" else before
-    afters = [after] if type(after) == "string" else after
-    if len(befores) != len(afters):
+    if len(_listed(before)) != len(_listed(after)):
         fail("`before` and `after` must be equally long")
+    kwargs = dict(test, **kwargs)
+    deps = kwargs.pop("deps", [])
+    srcs = kwargs.pop("srcs", None)
     if srcs:
         deps = deps + ["//check:explore", "//tools:gtest_main"]
     else:
@@ -157,9 +176,9 @@ def mutant_test(name, file, before, after, expect, deps, srcs = None, **kwargs):
         deps = deps + ["//check/dictionary"]
     mutated_sources(
         name = name + ".mutant",
-        file = file,
-        before = befores,
-        after = afters,
+        file = _in_workspace(file),
+        before = _listed(before),
+        after = _listed(after),
         srcs = srcs,
         deps = deps,
         testonly = True,
@@ -168,4 +187,5 @@ def mutant_test(name, file, before, after, expect, deps, srcs = None, **kwargs):
 
     # A planted bug often leaves a variable unused.
     copts = ["-w"] + kwargs.pop("copts", [])
-    _instrumented_test(name, [name + ".mutant"], deps, copts, env = {"GROVE_EXPECT": expect}, **kwargs)
+    env = {"GROVE_EXPECT": " or ".join(_listed(expect))}
+    _instrumented_test(name, [name + ".mutant"], deps, copts, env = env, **kwargs)

@@ -234,6 +234,19 @@ TEST(Failures, UseOfFreedMemory) {
             Verdict::kUseAfterFree);
 }
 
+TEST(Failures, AFreeThatDoesNotWaitForPlainReads) {
+  // The read follows the load with no step between, so it never comes after the free.
+  EXPECT_EQ(verdict_of([] {
+              std::atomic<int*> shared = new int(1);
+              concurrently({[&] {
+                              if (const int* seen = shared.load())
+                                require(*seen == 1, "it is intact");
+                            },
+                            [&] { delete shared.exchange(nullptr); }});
+            }),
+            Verdict::kUseAfterFree);
+}
+
 TEST(Failures, OutOfBounds) {
   EXPECT_EQ(verdict_of([] { *opaque(opaque(new long[2]) + 2) = 0; }), Verdict::kOutOfBounds);
 }
@@ -279,6 +292,7 @@ TEST(Failures, CrashesAreSurvivedAndNamed) {
   EXPECT_TRUE(says([] { assert(opaque<int>(nullptr)); }, "assertion fails: opaque"));
   EXPECT_TRUE(says([] { throw std::runtime_error("oh no"); }, "exception: oh no"));
   EXPECT_TRUE(says([] { std::abort(); }, "SIGABRT"));
+  EXPECT_TRUE(says([] { std::exit(0); }, "exit(0)"));
   EXPECT_TRUE(says([] { std::mutex().unlock(); }, "does not hold"));
   EXPECT_TRUE(says(
       [] {

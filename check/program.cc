@@ -12,8 +12,8 @@ namespace {
 
 using detail::checker::Pause;
 
-const Pause& in_run(const Pause& scheduler, std::string_view function) {
-  if (scheduler) return scheduler;
+void insist_on_run(const Pause& scheduler, std::string_view function) {
+  if (scheduler) return;
   throw std::logic_error(std::string(function) + "() belongs in a program that explore() runs");
 }
 
@@ -43,24 +43,27 @@ void concurrently(const std::vector<std::function<void()>>& threads,
                   const std::vector<Turn>& script) {
   const auto body = [&](int index) { threads[index](); };
   const Pause scheduler;
-  in_run(scheduler, "concurrently")->fork_and_join(static_cast<int>(threads.size()), body, script);
+  insist_on_run(scheduler, "concurrently");
+  scheduler->fork_and_join(static_cast<int>(threads.size()), body, script);
 }
 
 void require(bool condition, std::string_view what) {
   if (condition) return;
   const Pause scheduler;
-  in_run(scheduler, "require")
-      ->fail(Verdict::kInvalid, std::string("This does not hold: ").append(what));
+  insist_on_run(scheduler, "require");
+  scheduler->fail(Verdict::kInvalid, std::string("This does not hold: ").append(what));
 }
 
 void mark(std::string_view label) {
   const Pause scheduler;
-  in_run(scheduler, "mark")->step(Action::kMark, nullptr, label);
+  insist_on_run(scheduler, "mark");
+  scheduler->step(Action::kMark, nullptr, label);
 }
 
 void tally(std::string_view label) {
   const Pause scheduler;
-  in_run(scheduler, "tally")->tally(label);
+  insist_on_run(scheduler, "tally");
+  scheduler->tally(label);
 }
 
 }  // namespace grove::check

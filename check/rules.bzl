@@ -1,7 +1,10 @@
 """The rules behind the macros of defs.bzl."""
 
+# Bazel 4 has this built in, and its rules_cc does not offer it.
+_CcInfo = CcInfo  # buildifier: disable=native-cc-info
+
 def _workspace_headers(ctx):
-    headers = depset(transitive = [dep[CcInfo].compilation_context.headers for dep in ctx.attr.deps])
+    headers = depset(transitive = [dep[_CcInfo].compilation_context.headers for dep in ctx.attr.deps])
     return [header for header in headers.to_list() if not header.short_path.startswith("../")]
 
 def _text_file(ctx):
@@ -23,7 +26,7 @@ sources = rule(
     implementation = _sources,
     doc = "Puts a program's source into its runfiles, so that a report can quote it.",
     attrs = {
-        "deps": attr.label_list(providers = [CcInfo]),
+        "deps": attr.label_list(providers = [_CcInfo]),
         "srcs": attr.label_list(allow_files = True),
     },
 )
@@ -55,7 +58,7 @@ mutated_sources = rule(
     attrs = {
         "after": attr.string_list(),
         "before": attr.string_list(),
-        "deps": attr.label_list(providers = [CcInfo]),
+        "deps": attr.label_list(providers = [_CcInfo]),
         "file": attr.string(mandatory = True),
         "srcs": attr.label_list(allow_files = True),
         "_mutate": attr.label(default = "//check:mutate.sh", allow_single_file = True),

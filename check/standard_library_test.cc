@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include <atomic>
+#include <barrier>
 #include <chrono>
 #include <condition_variable>
 #include <cstdlib>
@@ -100,6 +101,40 @@ TEST(StandardLibrary, AtomicWaitsLatchesAndSemaphores) {
             }),
             "3");
   EXPECT_EQ(outcomes([] { std::atomic<int>(0).wait(0); }), "deadlock");
+}
+
+TEST(StandardLibrary, Barriers) {
+  EXPECT_EQ(outcomes([] {
+              std::barrier barrier(2);
+              int written = 0;
+              concurrently({[&] { written = 1, barrier.arrive_and_wait(); },
+                            [&] { barrier.arrive_and_wait(), tally(std::to_string(written)); }});
+            }),
+            "1");
+}
+
+TEST(StandardLibrary, WideAtomicsFlagsReferencesAndPthreadSpinLocks) {
+  EXPECT_EQ(outcomes([] {
+              struct Pair {
+                long first, second;
+              };
+              std::atomic<Pair> pair = Pair{0, 0};
+              std::atomic_flag flag;
+              int referred = 0;
+              int guarded = 0;
+              pthread_spinlock_t lock{};
+              pthread_spin_init(&lock, PTHREAD_PROCESS_PRIVATE);
+              const auto add = [&] {
+                for (Pair old = pair;
+                     !pair.compare_exchange_weak(old, {old.first + 1, old.second - 1});) {
+                }
+                if (!flag.test_and_set()) ++std::atomic_ref(referred);
+                pthread_spin_lock(&lock), ++guarded, pthread_spin_unlock(&lock);
+              };
+              concurrently({add, add});
+              tally(std::to_string(pair.load().second * 100 - referred * 10L - guarded));
+            }),
+            "-212");
 }
 
 TEST(StandardLibrary, SpinLoopsNeedNoYield) {
@@ -234,6 +269,7 @@ TEST(StandardLibrary, EveryRunSeesTheSameAddressesAndEntropy) {
         const auto block = std::make_unique<int>();
         require(reinterpret_cast<std::uintptr_t>(block.get()) == 0x2000'0000'0010,
                 "the heap is fixed");
+        require(std::thread::hardware_concurrency() == 4, "so is the number of cores");
         tally(std::to_string(std::random_device()()) + " " + std::to_string(std::rand()) + " " +
               std::to_string(std::chrono::system_clock::now().time_since_epoch().count()));
       },

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "scheduled_test")
 
 package(features = ["-supports_pic"])
 
@@ -15,6 +16,8 @@ cc_library(
         "shrink.h",
         "stage.cc",
         "stage.h",
+        "tactics.cc",
+        "tactics.h",
     ],
     hdrs = [
         "adapter.h",
@@ -31,4 +34,9 @@ cc_library(
         "//core:events",
         "//tools:fmt",
     ],
+)
+
+scheduled_test(
+    name = "campaign_test",
+    deps = [":dictionary"],
 )

@@ -17,7 +17,7 @@ template <class Answer>
 check::Result point_result(const Answer& answer) {
   check::Result result{.present = static_cast<bool>(answer)};
   if constexpr (requires { *answer; }) {
-    if (answer) result.value = *answer;
+    if (answer) result.value = std::int64_t{*answer};
   }
   return result;
 }

@@ -1,63 +1,32 @@
-// The scheduled half of `dictionary_test`: what is tried, for how long, and what counts as a pass.
+// The scheduled half of `dictionary_test`: how its budget is spent, and what counts as a pass.
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <cstdlib>
-#include <functional>
 #include <stdexcept>
 #include <utility>
 
-#include "check/dictionary/generator.h"
 #include "check/dictionary/shrink.h"
 #include "check/dictionary/stage.h"
 #include "check/dictionary/subject.h"
+#include "check/dictionary/tactics.h"
 #include "check/report/publish.h"
 #include "check/report/settings.h"
 
 namespace grove::detail::checker {
 namespace {
 
-using check::Method;
+constexpr std::uint64_t kLeastAllowance = 200'000;
 
-/// A scenario and the way to schedule it.
-struct Trial {
-  Scenario scenario;
-  std::unique_ptr<Policy> policy;
-};
-
-/// One kind of trial, and its account.
-struct Tactic {
-  std::string_view name;
-  std::uint64_t share;  ///< Of the steps, relative to the other tactics.
-  std::function<Trial()> next;
-  bool seeks_blocking = false;  ///< Blocking is no failure here, and ends the tactic.
-
+/// What a tactic has done so far.
+struct Account {
+  Tactic tactic;
   std::uint64_t scenarios = 0;
   std::uint64_t cut_short = 0;
   std::uint64_t runs = 0;
   std::uint64_t steps = 0;
 };
-
-Methods methods_of(const Subject& subject) {
-  Methods methods;
-  for (int i = 0; i < kMethods; ++i) {
-    if (subject.has(static_cast<Method>(i))) methods.push_back(static_cast<Method>(i));
-  }
-  if (!subject.has(Method::kFind) || !subject.has(Method::kInsert) ||
-      !subject.has(Method::kErase)) {
-    throw std::invalid_argument("a dictionary needs find(key), insert(key, value) and erase(key)");
-  }
-  return methods;
-}
-
-Event parse_event(std::string_view text) {
-  const auto* const found = std::ranges::find(kEventNames, text);
-  if (found == kEventNames.end())
-    throw std::invalid_argument(fmt::format("core/events.h has no event \"{}\"", text));
-  return static_cast<Event>(found - kEventNames.begin());
-}
 
 class Campaign {
  public:
@@ -65,45 +34,46 @@ class Campaign {
       : subject_(subject),
         demands_(demands),
         budget_(demands.steps * settings.soak),
-        methods_(methods_of(subject)),
-        rng_(settings.seed),
-        generator_(methods_, demands.keys, rng_.next()),
         stage_(subject, demands.run_steps) {
-    for (const std::string_view event : demands.events)
-      required_events_.push_back(parse_event(event));
-    if (!required_events_.empty() && subject.events == nullptr) {
-      throw std::invalid_argument(
-          "`events` needs a member events() that returns grove::EventCounts");
+    for (Tactic& tactic : tactics_for(subject, demands, settings.seed)) {
+      accounts_.push_back({std::move(tactic)});
     }
-    add_generated_tactics();
-    add_progress_tactics();
-    add_given_scenarios();
+    for (const std::string_view event : demands.events) {
+      if (std::ranges::count(kEventNames, event) == 0) {
+        throw std::invalid_argument(fmt::format("core/events.h has no event \"{}\"", event));
+      }
+      if (subject.events == nullptr) {
+        throw std::invalid_argument("`events` needs a member events() that gives EventCounts");
+      }
+    }
   }
 
   bool run() {
-    // The tactics take turns, so that whichever suits a bug finds it early.
-    for (std::uint64_t spent = 0; spent < budget_;) {
-      Tactic& tactic = *std::ranges::min_element(tactics_, {}, [](const Tactic& each) {
-        return each.share == 0 ? UINT64_MAX : each.steps / each.share;
-      });
-      Trial trial = tactic.next();
-      Findings found = search(stage_.program(trial.scenario), *trial.policy, budget_ / 16 + 1);
-      ++tactic.scenarios;
-      tactic.runs += found.runs;
-      tactic.steps += found.steps;
+    std::uint64_t spent = 0;
+    while (Account* const next = next_account(spent)) {
+      Account& account = *next;
+      Trial trial = account.tactic.next();
+      // No one scenario may eat the budget, least of all before the others have had a chance.
+      const std::uint64_t allowance = std::max(kLeastAllowance, std::min(spent, budget_) / 8);
+      Findings found = search(stage_.program(trial.scenario), *trial.policy, allowance);
+      ++account.scenarios;
+      account.runs += found.runs;
+      account.steps += found.steps;
       spent += found.steps;
       if (!found.failed) {
-        tactic.cut_short += found.complete ? 0 : 1;
-      } else if (tactic.seeks_blocking && found.failed->failure->verdict == Verdict::kBlocked) {
+        account.cut_short += found.complete ? 0 : 1;
+      } else if (account.tactic.seeks_blocking &&
+                 found.failed->failure->verdict == Verdict::kBlocked) {
         blocks_ = to_text(trial.scenario);
-        tactic.share = 0;
+        account.tactic.share = 0;
       } else {
-        report(shrink(stage_, {std::move(trial.scenario), std::move(*found.failed)}),
-               fmt::format("Found by \"{}\" after {} steps, and shrunk.", tactic.name, spent));
+        report(
+            shrink(stage_, {std::move(trial.scenario), std::move(*found.failed)}),
+            fmt::format("Found by \"{}\" after {} steps, and shrunk.", account.tactic.name, spent));
         return false;
       }
     }
-    print_account();
+    print_accounts();
     const bool progress_as_claimed = check_progress();
     return check_events() && progress_as_claimed;
   }
@@ -120,60 +90,18 @@ class Campaign {
   }
 
  private:
-  void add_generated_tactics() {
-    tactics_.push_back({"random", 4, [this] {
-                          return Trial{generator_.contended(4, 3), random_policy(16, rng_.next())};
-                        }});
-    tactics_.push_back({"PCT", 6, [this] {
-                          const int depth = rng_.between(2, 4);
-                          return Trial{generator_.contended(3, 4),
-                                       pct_policy(depth, 32, rng_.next())};
-                        }});
-    tactics_.push_back({"every schedule with 1 preemption", 6, [this] {
-                          return Trial{generator_.contended(2, 3), exhaustive_policy(1)};
-                        }});
-    tactics_.push_back({"every schedule with 2 preemptions", 2, [this] {
-                          return Trial{generator_.contended(2, 1), exhaustive_policy(2)};
-                        }});
-  }
-
-  void add_progress_tactics() {
-    Methods lock_free;
-    for (const std::string_view name : demands_.lock_free) lock_free.push_back(parse_method(name));
-    if (demands_.progress == "lock-free") lock_free = methods_;
-    Methods others;
-    for (const Method method : methods_) {
-      if (std::ranges::count(lock_free, method) == 0) others.push_back(method);
+  /// The one furthest behind, or null at the end. The tactics take turns, so that whichever suits a
+  /// bug finds it early.
+  Account* next_account(std::uint64_t spent) {
+    Account* next = nullptr;
+    for (Account& account : accounts_) {
+      const Tactic& tactic = account.tactic;
+      if (tactic.share == 0 || (spent >= budget_ && account.scenarios >= tactic.least_trials))
+        continue;
+      if (next == nullptr || account.steps * next->tactic.share < next->steps * tactic.share)
+        next = &account;
     }
-    const auto stopping = [this](const Methods& survivors) {
-      return [this, survivors, turn = std::size_t{0}]() mutable {
-        // Each method is stopped in turn, and updates more often.
-        Method victim = methods_[turn / 2 % methods_.size()];
-        if (turn++ % 2 == 0) victim = rng_.one_in(2) ? Method::kInsert : Method::kErase;
-        return Trial{generator_.for_progress(victim, survivors), stop_each_policy(1, rng_.next())};
-      };
-    };
-    if (!lock_free.empty())
-      tactics_.push_back({"stop a thread: others finish", 3, stopping(lock_free)});
-    if (!others.empty())
-      tactics_.push_back({"stop a thread: until one blocks", 3, stopping(others), true});
-  }
-
-  void add_given_scenarios() {
-    std::vector<Scenario> given;
-    for (const std::string_view text : demands_.scenarios) {
-      generator_.add_final_reads(given.emplace_back(parse_scenario(text)));
-    }
-    if (given.empty()) return;
-    tactics_.push_back({"given scenarios", 8, [this, given, turn = std::size_t{0}]() mutable {
-                          const std::size_t round = turn / given.size();
-                          const Scenario& scenario = given[turn++ % given.size()];
-                          if (round == 0) return Trial{scenario, exhaustive_policy(1)};
-                          if (round % 2 == 1)
-                            return Trial{scenario, random_policy(64, rng_.next())};
-                          const int depth = rng_.between(3, 4);
-                          return Trial{scenario, pct_policy(depth, 64, rng_.next())};
-                        }});
+    return next;
   }
 
   void report(const Counterexample& failure, const std::string& found) {
@@ -181,14 +109,18 @@ class Campaign {
             {std::string(subject_.name), to_text(failure.scenario), found});
   }
 
-  void print_account() const {
+  void print_accounts() const {
     fmt::print("{}: no failure in", subject_.name);
-    for (const Method method : methods_) fmt::print(" {}", name(method));
-    constexpr std::string_view kRow = "  {:34} {:>10} {:>10} {:>10} {:>12}\n";
+    for (int i = 0; i < kMethods; ++i) {
+      const auto method = static_cast<check::Method>(i);
+      if (subject_.has(method)) fmt::print(" {}", name(method));
+    }
     fmt::print("{}.\n", subject_.broken_invariant != nullptr ? " validate" : "");
+    constexpr std::string_view kRow = "  {:34} {:>10} {:>10} {:>10} {:>12}\n";
     fmt::print(kRow, "", "scenarios", "cut short", "runs", "steps");
-    for (const Tactic& t : tactics_)
-      fmt::print(kRow, t.name, t.scenarios, t.cut_short, t.runs, t.steps);
+    for (const auto& [tactic, scenarios, cut_short, runs, steps] : accounts_) {
+      fmt::print(kRow, tactic.name, scenarios, cut_short, runs, steps);
+    }
   }
 
   bool check_progress() const {
@@ -209,7 +141,7 @@ class Campaign {
       const std::uint64_t count = stage_.events()[static_cast<Event>(i)];
       if (count > 0) {
         fmt::print("  {:34} {:>10} times among concurrent threads\n", kEventNames[i], count);
-      } else if (std::ranges::count(required_events_, static_cast<Event>(i)) > 0) {
+      } else if (std::ranges::count(demands_.events, kEventNames[i]) > 0) {
         fmt::print(
             "FAILED: \"{}\" never happened among concurrent threads. Use smaller nodes, more "
             "`keys`, or `scenarios` that reach it.\n",
@@ -223,12 +155,8 @@ class Campaign {
   const Subject& subject_;
   const Demands& demands_;
   std::uint64_t budget_;
-  Methods methods_;
-  Rng rng_;
-  Generator generator_;
   Stage stage_;
-  std::vector<Event> required_events_;
-  std::vector<Tactic> tactics_;
+  std::vector<Account> accounts_;
   std::string blocks_;  // A scenario in which a stopped thread held up another.
 };
 
@@ -241,7 +169,7 @@ int test_dictionary(const Subject& subject, const Demands& demands) {
     const bool passed = settings.replay ? campaign.replay_only(*settings.replay) : campaign.run();
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
   } catch (const std::exception& error) {
-    fmt::print(stderr, "{}: {}\n", subject.name, error.what());
+    fmt::print("{}: {}\n", subject.name, error.what());
     return 2;
   }
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <iterator>
 #include <numeric>
 #include <set>
 
@@ -11,7 +13,7 @@ using check::Method;
 
 /// Fills the dictionary, and picks the keys that the threads will fight over.
 Scenario Generator::begin() {
-  keys_ = std::max(rng_.between(1, most_keys_), rng_.between(1, most_keys_));
+  keys_ = rng_.between(1, most_keys_);
   present_.assign(keys_ + 1, false);
   values_ = 100;
 
@@ -45,6 +47,10 @@ check::Call Generator::call(Method method) {
       key = rng_.between(low_, high_);
     }
   }
+  return call(method, key);
+}
+
+check::Call Generator::call(Method method, int key) {
   if (is_update(method)) present_[key] = method != Method::kErase;
   switch (method) {
     case Method::kInsert:
@@ -71,15 +77,24 @@ Calls Generator::calls(const Methods& methods, int count) {
   return made;
 }
 
+/// A scenario uses only a few methods. A run of nothing but erases reaches states that an even mix
+/// almost never does (Groce et al., "Swarm testing", 2012).
+Methods Generator::some_updates() {
+  Methods updates = methods_;
+  std::erase_if(updates, std::not_fn(is_update));
+  if (rng_.one_in(2)) return {rng_.pick(updates), rng_.pick(updates)};
+  return {rng_.pick(updates), Method::kInsert, Method::kErase};
+}
+
+Method Generator::some_read() {
+  Methods reads = methods_;
+  std::erase_if(reads, is_update);
+  return rng_.one_in(4) ? Method::kFind : rng_.pick(reads);
+}
+
 Scenario Generator::contended(int threads, int most_calls) {
-  // A scenario uses only a few methods. A run of nothing but erases reaches states that an even
-  // mix almost never does (Groce et al., "Swarm testing", 2012).
-  Methods updates;
-  Methods reads;
-  for (const Method method : methods_) (is_update(method) ? updates : reads).push_back(method);
-  Methods writing{rng_.pick(updates), Method::kInsert, Method::kErase};
-  if (rng_.one_in(2)) writing = {rng_.pick(updates), rng_.pick(updates)};
-  const Methods reading{rng_.one_in(3) ? Method::kFind : rng_.pick(reads), rng_.pick(reads)};
+  const Methods writing = some_updates();
+  const Methods reading{some_read(), some_read()};
   Methods mixed = writing;
   mixed.push_back(reading.front());
 
@@ -91,6 +106,26 @@ Scenario Generator::contended(int threads, int most_calls) {
     const int length = rng_.between(1, only_reads ? std::min(most_calls, 2) : most_calls);
     scenario.threads.push_back(calls(methods, length));
   }
+  add_final_reads(scenario);
+  return scenario;
+}
+
+Scenario Generator::one_against_many() {
+  Scenario scenario = begin();
+  const Method slow = rng_.one_in(2) ? some_read() : rng_.pick(some_updates());
+  Methods fast = some_updates();
+  if (is_update(slow)) fast.push_back(some_read());
+  // The slow call must not count as done when the fast ones are chosen.
+  const std::vector<bool> present = present_;
+  const check::Call overtaken = call(slow);
+  present_ = present;
+  Calls overtaking;
+  if (is_point(slow) && rng_.one_in(2)) {  // Begin by taking its key away, or by supplying it.
+    const Method method = present_[overtaken.key] ? Method::kErase : Method::kInsert;
+    overtaking.push_back(call(method, static_cast<int>(overtaken.key)));
+  }
+  std::ranges::copy(calls(fast, rng_.between(1, 6)), std::back_inserter(overtaking));
+  scenario.threads = {{overtaken}, overtaking};
   add_final_reads(scenario);
   return scenario;
 }

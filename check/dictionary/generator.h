@@ -23,6 +23,9 @@ class Generator {
   /// Two to `threads` threads of one to `calls` calls each.
   Scenario contended(int threads, int calls);
 
+  /// Thread 1 makes one call, and thread 2 enough to change everything under its feet.
+  Scenario one_against_many();
+
   /// Thread 1, which will be stopped, makes one call of `victim`. The others call `survivors`.
   Scenario for_progress(check::Method victim, const Methods& survivors);
 
@@ -31,8 +34,11 @@ class Generator {
 
  private:
   Scenario begin();
+  Methods some_updates();
+  check::Method some_read();
   Calls calls(const Methods& methods, int count);
   check::Call call(check::Method method);
+  check::Call call(check::Method method, int key);
 
   Methods methods_;
   int most_keys_;

@@ -73,7 +73,7 @@ class Shrinker {
     shrink_plan();
     // Following the old schedule costs one run. Only when that stops helping do we search.
     do {
-      while (sweep(/*searching=*/false)) shrink_plan();
+      while (sweep(/*searching=*/false)) continue;
     } while (sweep(/*searching=*/true));
     shrink_plan();
     return std::move(best_);

@@ -14,7 +14,7 @@ Program Stage::program(const Scenario& scenario) {
   const auto check_methods = [&](const Calls& calls) {
     for (const check::Call& call : calls) {
       if (subject_.has(call.method)) continue;
-      throw std::invalid_argument(fmt::format("{} has no {}", subject_.name, describe(call)));
+      throw std::invalid_argument(fmt::format("the class lacks {}", name(call.method)));
     }
   };
   check_methods(scenario.before);

@@ -28,13 +28,13 @@ struct Subject {
 
 /// The optional arguments of `dictionary_test`, which defs.bzl explains.
 struct Demands {
-  std::string_view progress;
-  std::vector<std::string_view> lock_free;
-  std::vector<std::string_view> events;
-  std::vector<std::string_view> scenarios;
-  int keys;
-  std::uint64_t steps;
-  std::uint64_t run_steps;
+  std::string_view progress = {};
+  std::vector<std::string_view> lock_free = {};
+  std::vector<std::string_view> events = {};
+  std::vector<std::string_view> scenarios = {};
+  int keys = 0;
+  std::uint64_t steps = 0;
+  std::uint64_t run_steps = 0;
 };
 
 /// The scheduled half of `dictionary_test`. Returns the exit status.

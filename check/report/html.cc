@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <string_view>
 
 #include "check/report/timeline.h"
@@ -67,12 +68,12 @@ std::string content(const Timeline::Row& row) {
 
 std::string table(const Timeline& timeline) {
   const auto hue = [](int thread) {
-    return fmt::format("style='--hue:{}'", (75 + 137 * thread) % 360);
+    constexpr std::array kHues{45, 215, 140, 280, 185};  // No red, which means failure.
+    return fmt::format("style='--hue:{}'", kHues[thread % kHues.size()]);
   };
   std::string html = "<table><tr>";
   for (int thread = timeline.first_thread; thread < timeline.threads; ++thread) {
-    html += fmt::format("<th {}>{}", hue(thread),
-                        thread == 0 ? "main thread" : fmt::format("thread {}", thread));
+    html += fmt::format("<th {}>{}", hue(thread), heading(thread));
   }
   std::vector<bool> in_operation(timeline.threads);
   for (const Timeline::Row& row : timeline.rows) {

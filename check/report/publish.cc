@@ -13,18 +13,20 @@
 namespace grove::detail::checker {
 namespace {
 
-/// `mutant_test` sets this to the verdict that the mutant deserves.
+/// `mutant_test` sets this to the verdicts that the mutant deserves, joined by " or ".
 constexpr const char* kExpectation = "GROVE_EXPECT";
 
 [[noreturn]] void end_mutant_test(std::string_view verdict) {
   const std::string_view expected = std::getenv(kExpectation);
-  if (verdict == expected) {
+  const bool caught =
+      fmt::format(" {} ", expected).find(fmt::format(" {} ", verdict)) != std::string::npos;
+  if (caught) {
     fmt::print("The mutant is caught, as {}.\n", verdict);
   } else {
     fmt::print("The mutant should be caught as {}, but the verdict is: {}.\n", expected, verdict);
   }
   std::fflush(stdout);
-  std::_Exit(verdict == expected ? EXIT_SUCCESS : EXIT_FAILURE);
+  std::_Exit(caught ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
 [[gnu::destructor]] void fail_if_mutant_survives() {
@@ -49,6 +51,7 @@ std::string write_page(std::string name, const std::string& html) {
   const char* const folder = std::getenv("TEST_UNDECLARED_OUTPUTS_DIR");
   const char* const target = std::getenv("TEST_TARGET");
   if (folder == nullptr || target == nullptr) return "";
+  name.erase(0, name.rfind(':') + 1);
   name.resize(std::min<std::size_t>(name.size(), 100));
   std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
   const std::string path = fmt::format("{}/{}.html", folder, name);
@@ -60,7 +63,8 @@ std::string write_page(std::string name, const std::string& html) {
   std::string logs(target);
   logs.erase(0, logs.find_first_not_of("/:"));
   std::ranges::replace(logs, ':', '/');
-  return fmt::format("As a timeline: {}.html in bazel-testlogs/{}/test.outputs/\n", name, logs);
+  return fmt::format("As a timeline: {}.html in bazel-testlogs/{}/test.outputs/outputs.zip\n", name,
+                     logs);
 }
 
 }  // namespace

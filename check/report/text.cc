@@ -40,7 +40,7 @@ std::string table(const Timeline& timeline) {
   std::vector<std::string> headings;
   std::vector<std::size_t> widths;
   for (int thread = 0; thread < timeline.threads; ++thread) {
-    headings.push_back(thread == 0 ? "main thread" : fmt::format("thread {}", thread));
+    headings.push_back(heading(thread));
     widths.push_back(headings.back().size());
   }
   std::vector<std::string> cells;

@@ -13,10 +13,18 @@ namespace {
 
 using Kind = Timeline::Row::Kind;
 
-// A livelock goes on for thousands of rows and steps. Its beginning is what teaches.
-constexpr std::size_t kMaxSwitches = 16;
+// A livelock goes on for thousands of turns and steps. Its beginning is what teaches.
+constexpr std::size_t kMaxWaits = 4;
 constexpr std::size_t kMaxSteps = 200;
-constexpr std::size_t kMaxLines = 4;
+constexpr std::size_t kMaxLines = 5;
+
+/// The name with its class, but without the namespaces around that.
+std::string short_name(const std::string& function) {
+  const std::string name = function.substr(0, function.find("::operator()"));
+  const std::size_t last = name.rfind("::");
+  const std::size_t outer = last == std::string::npos ? last : name.rfind("::", last - 1);
+  return outer == std::string::npos ? name : name.substr(outer + 2);
+}
 
 class Builder {
  public:
@@ -27,21 +35,24 @@ class Builder {
     for (const Frame& frame : frames(trace_.stacks[site])) {
       if (place.lines.size() == kMaxLines) break;
       std::string where = fmt::format("{}:{}", display_path(frame), frame.line);
+      if (std::ranges::count(place.lines, where, &Line::where) > 0) continue;
       const auto [code, is_new] = code_.try_emplace(where);
       if (is_new) code->second = source_text(frame);
-      place.lines.push_back({std::move(where), frame.function, code->second});
+      place.lines.push_back({std::move(where), short_name(frame.function), code->second});
     }
     return place;
   }
 
   std::vector<Timeline::Row> rows() {
-    std::size_t switches = 0;
+    std::size_t waits = 0;  // Since a thread last did anything else.
     for (const Trace::Event& event : trace_.events) {
-      if (event.kind == Trace::Kind::kSwitch && ++switches > kMaxSwitches) {
+      if (event.kind != Trace::Kind::kStep)
+        waits = event.kind == Trace::Kind::kWait ? waits + 1 : 0;
+      if (waits <= kMaxWaits) {
+        add(event);
+      } else if (rows_.back().kind != Kind::kOmission) {
         rows_.push_back({Kind::kOmission, event.thread, "and so on"});
-        break;
       }
-      add(event);
     }
     return std::move(rows_);
   }
@@ -57,6 +68,7 @@ class Builder {
     switch (kind) {
       case Trace::Kind::kCall:
         return rows_.push_back({Kind::kCall, thread, text});
+      case Trace::Kind::kWait:
       case Trace::Kind::kSwitch:
         return rows_.push_back({Kind::kSwitch, thread, text, {place(text, site)}});
       case Trace::Kind::kReturn:
@@ -95,7 +107,25 @@ class Builder {
   std::map<std::string, std::string> code_;  // By `where`.
 };
 
+/// After its last call a thread takes a few steps to exit. Unless it is interrupted there, or
+/// fails, they are of no interest.
+void drop_quiet_exits(std::vector<Timeline::Row>& rows) {
+  for (std::size_t i = rows.size(); i-- > 1;) {
+    const auto is_own = [&](std::size_t other) {
+      return other < rows.size() && rows[other].thread == rows[i].thread;
+    };
+    const bool after_call = rows[i - 1].kind == Kind::kReturn || rows[i - 1].kind == Kind::kWhole;
+    if (rows[i].kind == Kind::kSteps && after_call && is_own(i - 1) && !is_own(i + 1)) {
+      rows.erase(rows.begin() + static_cast<long>(i));
+    }
+  }
+}
+
 }  // namespace
+
+std::string heading(int thread) {
+  return fmt::format("thread {}{}", thread, thread == 0 ? " (main)" : "");
+}
 
 Timeline make_timeline(const Outcome& outcome) {
   const Failure& failure = *outcome.failure;
@@ -105,6 +135,7 @@ Timeline make_timeline(const Outcome& outcome) {
   if (failure.thread) {
     timeline.rows.push_back({Kind::kFailure, *failure.thread, std::string(name(failure.verdict))});
   }
+  drop_quiet_exits(timeline.rows);
   timeline.threads = outcome.threads;
   timeline.first_thread = std::ranges::count(timeline.rows, 0, &Timeline::Row::thread) > 0 ? 0 : 1;
   timeline.message = failure.message;

@@ -52,6 +52,9 @@ struct Timeline {
   std::string command;
 };
 
+/// As `thread 0 (main)` or `thread 2`.
+std::string heading(int thread);
+
 /// Fills in the threads, rows, message and evidence from a failed run with a trace.
 Timeline make_timeline(const Outcome& outcome);
 

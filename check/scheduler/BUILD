@@ -12,6 +12,7 @@ WRAPPED = [
     "__cxa_thread_atexit",
     "aligned_alloc",
     "calloc",
+    "exit",
     "free",
     "malloc",
     "memcpy",

@@ -31,13 +31,13 @@ void* Heap::allocate(std::size_t bytes, std::size_t alignment, Deed deed) {
   return std::memset(base_ + offset, kUninitialised, used_ - offset);
 }
 
-bool Heap::release(const void* address, Deed deed) {
-  if (blocks_.empty()) return false;
+const Heap::Block* Heap::release(const void* address, Deed deed) {
+  if (blocks_.empty()) return nullptr;
   Block& block = blocks_[index_near(offset_of(address))];
-  if (block.offset != offset_of(address) || block.release) return false;
+  if (block.offset != offset_of(address) || block.release) return nullptr;
   block.release = deed;
   set_live(block, false);
-  return true;
+  return &block;
 }
 
 void Heap::set_live(const Block& block, bool live) {
@@ -56,7 +56,7 @@ const Heap::Block* Heap::block_near(const void* address) const {
 
 std::string Heap::describe(std::uintptr_t value) const {
   const std::size_t offset = value - kHeapBase;
-  if (offset >= used_ || offset < blocks_.front().offset) {
+  if (blocks_.empty() || offset >= used_ + kGap || offset < blocks_.front().offset) {
     return value >> 20 == 0 ? std::to_string(value) : fmt::format("{:#x}", value);
   }
   const std::size_t index = index_near(offset);

@@ -38,8 +38,8 @@ class Heap {
   /// Null when the heap is full.
   void* allocate(std::size_t bytes, std::size_t alignment, Deed deed);
 
-  /// False unless a live block starts at `address`.
-  bool release(const void* address, Deed deed);
+  /// Null unless a live block starts at `address`.
+  const Block* release(const void* address, Deed deed);
 
   /// False if these bytes start in the heap but do not all lie in a live block.
   bool may_access(const void* address, std::size_t bytes) const {

@@ -39,6 +39,7 @@ Outcome Scheduler::run(const std::function<void()>& program, Policy& policy,
   if (to_trace != nullptr) outcome_.trace.emplace();
   raced_at_ = to_trace != nullptr ? to_trace->raced_at : 0;
   waits_ = 0;
+  blocks_entered = 0;
   slices_needed_ = 0;
   heap_.reset();
   system_.locks.clear();
@@ -92,7 +93,7 @@ void Scheduler::fork_and_join(int count, const std::function<void(int)>& body,
   for (int i = 0; i < count; ++i) start_thread();
   races_.reset(first_thread_ + count);
   begin_phase();
-  leave("");
+  leave();
   ready_.push_back(0);
   begin_phase();
 }
@@ -111,7 +112,7 @@ void Scheduler::thread_main() {
   destroy_thread_locals();
   if (thread == 0) destroy_statics();
   watching_ = nullptr;
-  if (thread != 0) self.leave("");
+  if (thread != 0) self.leave();
   self.check_for_leaks();
   self.end_run();
 }
@@ -131,6 +132,18 @@ void Scheduler::fail(Verdict verdict, std::string message, std::vector<Evidence>
   evidence.insert(evidence.begin(), {thread_name(current_) + " is here", here()});
   outcome_.failure = {verdict, std::move(message), std::move(evidence), current_, raced_at_};
   end_run();
+}
+
+void Scheduler::fail_out_of_steps() {
+  if (last_change_ < halfway_) {
+    fail_as_stuck(
+        Verdict::kDeadlock,
+        "Every thread that is left spins or is blocked, and nothing in memory changes any more.");
+  }
+  fail_as_stuck(Verdict::kLivelock,
+                fmt::format("The threads keep writing, but have not finished after {} steps, the "
+                            "last half of them scheduled fairly.",
+                            run_steps_));
 }
 
 void Scheduler::fail_as_stuck(Verdict verdict, std::string message) {

@@ -1,12 +1,13 @@
-// What the scheduler checks about memory, and how it says where something happened.
+// What the scheduler checks about memory.
 
 #include <fmt/core.h>
 
 #include "check/scheduler/scheduler.h"
-#include "check/scheduler/source.h"
 
 namespace grove::detail::checker {
 namespace {
+
+std::string_view verb_for(bool is_write) { return is_write ? "writes" : "reads"; }
 
 Evidence evidence(std::string_view verb, Heap::Deed deed) {
   return {fmt::format("{} {} it here", thread_name(deed.thread), verb), deed.site};
@@ -15,21 +16,27 @@ Evidence evidence(std::string_view verb, Heap::Deed deed) {
 }  // namespace
 
 void Scheduler::touch(const void* address, std::size_t bytes, bool is_write) {
-  const auto verb = [](bool writes) { return writes ? "writes" : "reads"; };
-  if (!heap_.may_access(address, bytes)) fail_at(address, verb(is_write));
-  if (current_ == 0 || !is_program_memory(address)) return;
+  if (!heap_.may_access(address, bytes)) fail_at(address, verb_for(is_write));
+  if (current_ != 0) check_for_race(address, bytes, is_write);
+}
+
+[[gnu::noinline]] void Scheduler::check_for_race(const void* address, std::size_t bytes,
+                                                 bool is_write) {
+  if (!is_program_memory(address)) return;
   // A stack for every plain access would make tracing a thousand times slower.
   const bool matters = raced_at_ - reinterpret_cast<std::uintptr_t>(address) < bytes;
-  const auto [earlier, at] =
-      races_.record({current_, is_write, matters ? here() : 0}, address, bytes);
-  if (earlier != nullptr) {
-    raced_at_ = at;
-    fail(Verdict::kDataRace,
-         fmt::format("Thread {} {} a plain variable that thread {} {}, and no lock or atomic "
-                     "orders the two.",
-                     current_, verb(is_write), earlier->thread, verb(earlier->is_write)),
-         {evidence(verb(earlier->is_write), {earlier->thread, earlier->site})});
-  }
+  const auto race = races_.record({current_, is_write, matters ? here() : 0}, address, bytes);
+  if (race.earlier != nullptr) fail_in(race, is_write);
+}
+
+void Scheduler::fail_in(RaceDetector::Race race, bool is_write) {
+  const RaceDetector::Access& earlier = *race.earlier;
+  raced_at_ = race.address;
+  fail(Verdict::kDataRace,
+       fmt::format(
+           "Thread {} {} a plain variable that thread {} {}, and no lock or atomic orders the two.",
+           current_, verb_for(is_write), earlier.thread, verb_for(earlier.is_write)),
+       {evidence(verb_for(earlier.is_write), {earlier.thread, earlier.site})});
 }
 
 void* Scheduler::allocate(std::size_t bytes, std::size_t alignment) {
@@ -43,7 +50,20 @@ void* Scheduler::allocate(std::size_t bytes, std::size_t alignment) {
 }
 
 void Scheduler::deallocate(const void* address) {
-  if (!heap_.release(address, {current_, here()})) fail_at(address, "frees");
+  const Heap::Block* const block = heap_.release(address, {current_, here()});
+  if (block == nullptr) fail_at(address, "frees");
+  if (current_ == 0) return;
+  // No thread is preempted between loading a pointer and reading plain fields through it. That it
+  // could have been shows here: nothing makes the free wait for those reads.
+  const auto [earlier, at] = races_.record({current_, true, 0}, address, block->bytes);
+  if (earlier == nullptr) return;
+  raced_at_ = at;
+  fail(Verdict::kUseAfterFree,
+       fmt::format(
+           "Thread {} frees {}, and nothing makes it wait until thread {} is done with that.",
+           current_, heap_.describe(reinterpret_cast<std::uintptr_t>(address)), earlier->thread),
+       {evidence(verb_for(earlier->is_write), {earlier->thread, earlier->site}),
+        evidence("allocated", block->allocation)});
 }
 
 void Scheduler::fail_at(const void* address, std::string_view verb) {
@@ -71,16 +91,6 @@ void Scheduler::check_for_leaks() {
                   leaks.size(), leaks.size() == 1 ? "" : "s"),
       {{fmt::format("{} allocated the first here", thread_name(leaks[0]->allocation.thread)),
         leaks[0]->allocation.site}}};
-}
-
-Site Scheduler::capture_site() {
-  std::vector<Stack>& stacks = outcome_.trace->stacks;
-  stacks.push_back(current_stack());
-  return static_cast<Site>(stacks.size() - 1);
-}
-
-void Scheduler::note(Trace::Kind kind, std::string text, Site site) {
-  outcome_.trace->events.push_back({kind, current_, std::move(text), site});
 }
 
 }  // namespace grove::detail::checker

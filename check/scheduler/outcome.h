@@ -29,7 +29,8 @@ struct Trace {
     kStep,
     kCall,    ///< An operation begins.
     kReturn,  ///< It ends.
-    kSwitch,  ///< The thread gives way, for the reason in `text`.
+    kWait,    ///< The thread gives way until another has done something.
+    kSwitch,  ///< It is made to give way.
   };
 
   struct Event {

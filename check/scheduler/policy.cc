@@ -167,6 +167,20 @@ class ReplayPolicy final : public Policy {
   std::size_t next_ = 0;
 };
 
+class OvertakingPolicy final : public Policy {
+ public:
+  bool begin_run(const Outcome* previous) override {
+    replay_ = ReplayPolicy({{{.thread = 1, .until = {1, ++steps_}}, {.thread = 2}}, {}});
+    return previous == nullptr || previous->preemptions > 0;
+  }
+
+  int choose(const Choice& choice) override { return replay_.choose(choice); }
+
+ private:
+  std::uint32_t steps_ = 0;
+  ReplayPolicy replay_{Plan()};
+};
+
 }  // namespace
 
 std::unique_ptr<Policy> random_policy(std::uint64_t runs, std::uint64_t seed) {
@@ -184,6 +198,8 @@ std::unique_ptr<Policy> exhaustive_policy(int preemptions) {
 std::unique_ptr<Policy> stop_each_policy(int last_victim, std::uint64_t seed) {
   return std::make_unique<StopEachPolicy>(last_victim, seed);
 }
+
+std::unique_ptr<Policy> overtaking_policy() { return std::make_unique<OvertakingPolicy>(); }
 
 std::unique_ptr<Policy> replay_policy(Plan plan) {
   return std::make_unique<ReplayPolicy>(std::move(plan));

@@ -48,6 +48,9 @@ std::unique_ptr<Policy> exhaustive_policy(int preemptions);
 /// Stops threads 1 to `last_victim`, or as many as there are.
 std::unique_ptr<Policy> stop_each_policy(int last_victim, std::uint64_t seed);
 
+/// For two threads: preempts the first after each step that follows its first mark.
+std::unique_ptr<Policy> overtaking_policy();
+
 /// One run that follows the plan as far as it fits.
 std::unique_ptr<Policy> replay_policy(Plan plan);
 

@@ -5,7 +5,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "check/random.h"
 
@@ -18,30 +17,13 @@ namespace {
 constexpr int kSpinReadings = 16;
 constexpr std::uint64_t kQuantum = 2000;
 
-std::string_view verb(Action action) {
-  constexpr std::array kVerbs{"start",  "load", "store",  "CAS",   "atomic update", "lock",
-                              "unlock", "wait", "notify", "yield", "mark"};
-  static_assert(kVerbs.size() == static_cast<int>(Action::kMark) + 1);
-  return kVerbs[static_cast<int>(action)];
-}
-
 }  // namespace
 
 void Scheduler::step(Action action, const void* address, std::string_view label) {
   Thread& self = threads_[current_];
   self.site = here();
   blocks_entered = 0;
-  if (outcome_.steps >= halfway_ + run_steps_ / 2) {
-    if (last_change_ < halfway_) {
-      fail_as_stuck(Verdict::kDeadlock,
-                    "Every thread that is left spins or is blocked, and nothing "
-                    "in memory changes any more.");
-    }
-    fail_as_stuck(Verdict::kLivelock,
-                  fmt::format("The threads keep writing, but have not finished after {} steps, the "
-                              "last half of them scheduled fairly.",
-                              run_steps_));
-  }
+  if (outcome_.steps >= halfway_ + run_steps_ / 2) fail_out_of_steps();
   const bool waiting = action == Action::kYield || outcome_.steps >= turn_ends_;
   if (waiting) ++waits_;
   const check::Step step{action, address, label, waiting};
@@ -49,14 +31,12 @@ void Scheduler::step(Action action, const void* address, std::string_view label)
     const std::optional<Stop>& stop = outcome_.plan.stop;
     if (stop && stop->thread == current_ && stop->steps == self.steps) {
       outcome_.stopped = true;
-      leave("stopped for good");
+      if (tracing()) note(Trace::Kind::kSwitch, "stopped for good", self.site);
+      leave();
     }
     const int next = choose(waiting ? Standing::kWaiting : Standing::kRunning, &step);
     if (next != current_) {
-      if (tracing()) {
-        note(Trace::Kind::kSwitch,
-             waiting ? "waits" : fmt::format("preempted before {}", verb(action)), self.site);
-      }
+      if (tracing()) trace_preemption(step);
       switch_to(next);
     } else if (waiting) {
       begin_turn();
@@ -75,13 +55,7 @@ void Scheduler::take(const check::Step& step) {
     readings_.clear();  // Two operations that read the same root are no spin loop.
   }
   if (!heap_.may_access(step.address, 1)) fail_at(step.address, "accesses");
-  if (!tracing() || step.action == Action::kStart) return;
-  if (step.action == Action::kMark) return note(Trace::Kind::kCall, std::string(step.label));
-  std::string text(verb(step.action));
-  if (Heap::holds(step.address)) {
-    text += fmt::format(" [{}]", heap_.describe(reinterpret_cast<std::uintptr_t>(step.address)));
-  }
-  note(Trace::Kind::kStep, std::move(text), threads_[current_].site);
+  if (tracing()) trace_step(step);
 }
 
 void Scheduler::observe(Action action, const void* address, std::uint64_t before,
@@ -93,16 +67,13 @@ void Scheduler::observe(Action action, const void* address, std::uint64_t before
     if (reading.times == kSpinReadings)
       turn_ends_ = std::min(turn_ends_, outcome_.steps + jitter());
   }
-  if (tracing() && action != Action::kLock) {
-    std::string& text = outcome_.trace->events.back().text;
-    text += ": " + heap_.describe(before);
-    if (before != after) text += " becomes " + heap_.describe(after);
-  }
+  if (tracing() && action != Action::kLock) trace_values(before, after);
 }
 
 void Scheduler::block_on(const void* address) {
   blocked_.push_back({current_, address});
-  leave("blocks");
+  if (tracing()) note(Trace::Kind::kWait, "blocks", threads_[current_].site);
+  leave();
   ++positions_[current_].steps;  // So that the slice in which it wakes is not empty.
 }
 
@@ -117,13 +88,9 @@ int Scheduler::wake(const void* address, int count) {
   return woken;
 }
 
-/// Takes the current thread off the ready list and runs another. An empty reason is that it has
-/// nothing more to do.
-void Scheduler::leave(std::string_view reason) {
+/// Takes the current thread off the ready list and runs another.
+void Scheduler::leave() {
   std::erase(ready_, current_);
-  if (tracing() && !reason.empty()) {
-    note(Trace::Kind::kSwitch, std::string(reason), threads_[current_].site);
-  }
   if (ready_.empty() && !blocked_.empty()) {
     fail_as_stuck(Verdict::kDeadlock, "Every thread that is left is blocked.");
   }

@@ -123,11 +123,12 @@ class Scheduler {
   void begin_phase();
   void check_for_leaks();
   [[noreturn]] void fail_as_stuck(Verdict verdict, std::string message);
+  [[noreturn]] void fail_out_of_steps();
   [[noreturn]] void end_run();
 
   // Taking turns, in scheduler.cc.
   void take(const check::Step& step);
-  void leave(std::string_view reason);
+  void leave();
   int choose(Standing standing, const check::Step* step);
   std::optional<int> follow_script(const check::Step* step);
   void switch_to(int thread);
@@ -135,7 +136,14 @@ class Scheduler {
   std::uint64_t jitter() const;
 
   // Memory, in memory.cc.
+  void check_for_race(const void* address, std::size_t bytes, bool is_write);
+  [[noreturn]] void fail_in(RaceDetector::Race race, bool is_write);
   [[noreturn]] void fail_at(const void* address, std::string_view verb);
+
+  // The trace, in tracing.cc.
+  void trace_step(const check::Step& step);
+  void trace_values(std::uint64_t before, std::uint64_t after);
+  void trace_preemption(const check::Step& step);
   Site here() { return tracing() ? capture_site() : 0; }
   Site capture_site();
 

@@ -73,9 +73,10 @@ std::string after(const std::string& path, std::string_view marker) {
 }
 
 bool is_under_test(const Frame& frame) {
-  return !frame.file.starts_with('/') && !frame.file.starts_with("check/scheduler/") &&
-         !frame.file.starts_with("check/program.") &&
-         !display_path(frame).starts_with("check/dictionary/");
+  const std::string path = display_path(frame);
+  const bool is_ours = path.starts_with("check/scheduler/") || path.starts_with("check/program.") ||
+                       path.starts_with("check/dictionary/");
+  return !path.starts_with('/') && (!is_ours || path.ends_with("_test.cc"));
 }
 
 int add_frame(void* result, std::uintptr_t /*pc*/, const char* file, int line,

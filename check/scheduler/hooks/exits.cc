@@ -147,6 +147,13 @@ void __wrap___assert_fail(const char* test, const char* file, unsigned line, con
   scheduler->fail(Verdict::kCrash, fmt::format("This assertion fails: {}", test));
 }
 
+[[noreturn]] void __real_exit(int status);
+void __wrap_exit(int status) {
+  const Pause scheduler;
+  if (!scheduler) __real_exit(status);
+  scheduler->fail(Verdict::kCrash, fmt::format("The program calls exit({}).", status));
+}
+
 int pthread_key_create(pthread_key_t* key, Destroy destroy) noexcept {
   if (keys_created == kKeys) return EAGAIN;
   *key = keys_created++;

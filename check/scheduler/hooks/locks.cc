@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdarg>
 #include <cstdint>
@@ -209,9 +210,8 @@ long syscall(long number, ...) noexcept {
   if (number != SYS_futex || !in_run()) {
     return GROVE_ORIGINAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
   }
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  return futex(reinterpret_cast<int*>(a[0]), static_cast<int>(a[1]), static_cast<int>(a[2]),
-               reinterpret_cast<timespec*>(a[3]));
+  return futex(std::bit_cast<int*>(a[0]), static_cast<int>(a[1]), static_cast<int>(a[2]),
+               std::bit_cast<timespec*>(a[3]));
 }
 
 // A function-local static. The compiler has already loaded the first byte, and found it zero.

@@ -1,0 +1,118 @@
+#include "check/dictionary/tactics.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "check/dictionary/generator.h"
+
+namespace grove::detail::checker {
+namespace {
+
+using check::Method;
+
+Methods methods_of(const Subject& subject) {
+  if (!subject.has(Method::kFind) || !subject.has(Method::kInsert) ||
+      !subject.has(Method::kErase)) {
+    throw std::invalid_argument("a dictionary needs find(key), insert(key, value) and erase(key)");
+  }
+  Methods methods;
+  for (int i = 0; i < kMethods; ++i) {
+    if (subject.has(static_cast<Method>(i))) methods.push_back(static_cast<Method>(i));
+  }
+  return methods;
+}
+
+/// Makes the trials of one tactic.
+class Source {
+ public:
+  Source(const Subject& subject, const Demands& demands, std::uint64_t seed)
+      : methods_(methods_of(subject)), rng_(seed), generator_(methods_, demands.keys, rng_.next()) {
+    for (const std::string_view name : demands.lock_free) {
+      lock_free_.push_back(parse_method(name));
+      if (subject.has(lock_free_.back())) continue;
+      throw std::invalid_argument(std::string("the class lacks ").append(name));
+    }
+    if (demands.progress == "lock-free") lock_free_ = methods_;
+    for (const Method method : methods_) {
+      if (std::ranges::count(lock_free_, method) == 0) may_block_.push_back(method);
+    }
+    for (const std::string_view text : demands.scenarios) {
+      generator_.add_final_reads(given_.emplace_back(parse_scenario(text)));
+    }
+  }
+
+  bool has_lock_free() const { return !lock_free_.empty(); }
+  bool has_blocking() const { return !may_block_.empty(); }
+
+  Trial random() { return {generator_.contended(4, 3), random_policy(16, rng_.next())}; }
+  Trial pct() { return {generator_.contended(3, 4), some_pct(2, 32)}; }
+  Trial overtake() { return {generator_.one_against_many(), overtaking_policy()}; }
+  Trial one_preemption() { return {generator_.contended(2, 2), exhaustive_policy(1)}; }
+  Trial two_preemptions() { return {generator_.contended(2, 1), exhaustive_policy(2)}; }
+  Trial stop_before_lock_free() { return stop_before(lock_free_); }
+  Trial stop_before_blocking() { return stop_before(may_block_); }
+
+  Trial given() {
+    const std::size_t round = trials_ / given_.size();
+    const Scenario& scenario = given_[trials_++ % given_.size()];
+    if (round == 0) return {scenario, exhaustive_policy(1)};
+    return {scenario, round % 3 == 0 ? random_policy(64, rng_.next()) : some_pct(3, 64)};
+  }
+
+ private:
+  std::unique_ptr<Policy> some_pct(int least_depth, std::uint64_t runs) {
+    const int depth = rng_.between(least_depth, 4);
+    return pct_policy(depth, runs, rng_.next());
+  }
+
+  /// Each method is stopped in turn, and an insert or an erase between any two.
+  Trial stop_before(const Methods& survivors) {
+    Method victim = methods_[trials_ / 2 % methods_.size()];
+    if (trials_++ % 2 == 0) victim = rng_.one_in(2) ? Method::kInsert : Method::kErase;
+    return {generator_.for_progress(victim, survivors), stop_each_policy(1, rng_.next())};
+  }
+
+  Methods methods_;
+  Rng rng_;
+  Generator generator_;
+  Methods lock_free_;
+  Methods may_block_;
+  std::vector<Scenario> given_;
+  std::size_t trials_ = 0;
+};
+
+}  // namespace
+
+std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands,
+                                std::uint64_t seed) {
+  Rng seeds(seed);
+  const auto from = [&](Trial (Source::*next)()) {
+    return [source = Source(subject, demands, seeds.next()), next]() mutable {
+      return (source.*next)();
+    };
+  };
+  std::vector<Tactic> tactics{
+      {"random", 4, from(&Source::random)},
+      {"PCT", 5, from(&Source::pct)},
+      {"overtake one call at each step", 5, from(&Source::overtake)},
+      {"every schedule with 1 preemption", 3, from(&Source::one_preemption)},
+      {"every schedule with 2 preemptions", 2, from(&Source::two_preemptions)},
+  };
+  const std::size_t every_victim = std::size_t{2} * kMethods;
+  const Source claims(subject, demands, 0);
+  if (claims.has_lock_free()) {
+    tactics.push_back({"stop a thread: the others finish", 3, from(&Source::stop_before_lock_free),
+                       every_victim});
+  }
+  if (claims.has_blocking()) {
+    tactics.push_back({"stop a thread: until one blocks", 3, from(&Source::stop_before_blocking),
+                       every_victim, true});
+  }
+  if (!demands.scenarios.empty()) {
+    tactics.push_back({"given scenarios", 10, from(&Source::given), demands.scenarios.size()});
+  }
+  return tactics;
+}
+
+}  // namespace grove::detail::checker

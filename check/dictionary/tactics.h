@@ -1,0 +1,36 @@
+/// @file
+/// The ways in which `dictionary_test` looks for bugs.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "check/dictionary/scenario.h"
+#include "check/dictionary/subject.h"
+#include "check/scheduler/policy.h"
+
+namespace grove::detail::checker {
+
+/// A scenario and the way to schedule it.
+struct Trial {
+  Scenario scenario;
+  std::unique_ptr<Policy> policy;
+};
+
+/// An endless supply of trials of one kind.
+struct Tactic {
+  std::string_view name;
+  std::uint64_t share;  ///< Of the steps, relative to the other tactics.
+  std::function<Trial()> next;
+  std::size_t least_trials = 1;  ///< However small the budget.
+  bool seeks_blocking = false;   ///< Blocking is no failure here, and ends the tactic.
+};
+
+/// Throws std::invalid_argument if the demands make no sense for the subject.
+std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands, std::uint64_t seed);
+
+}  // namespace grove::detail::checker
