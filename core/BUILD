@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "scheduled_test")
 load("//tools:defs.bzl", "grove_benchmark", "grove_test")
 
 package(default_visibility = ["//:internal"])
@@ -221,5 +222,16 @@ grove_test(
     deps = [
         ":llx_scx",
         "//check/contract:threads",
+    ],
+)
+
+scheduled_test(
+    name = "scheduled_test",
+    deps = [
+        ":epoch",
+        ":mcs_lock",
+        ":rw_lock",
+        ":seq_lock",
+        ":ttas_lock",
     ],
 )

@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//check:defs.bzl", "dictionary_test")
+load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "grove_test")
 
@@ -227,4 +227,14 @@ dictionary_test(
     progress = "lock-free",
     type = "grove::detail::EagerTreap",
     deps = [":test_variants"],
+)
+
+scheduled_test(
+    name = "snapshots_scheduled_test",
+    deps = [":test_variants"],
+)
+
+exports_files(
+    ["snapshots_scheduled_test.cc"],
+    visibility = ["//uc/mutants:__pkg__"],
 )

@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test")
 load("//tools:defs.bzl", "grove_test")
+load(":scenarios.bzl", "ELIMINATION_RACES", "REBALANCING_RACES")
 
 package(default_visibility = ["//:internal"])
 
@@ -98,9 +99,14 @@ cc_library(
     ],
 )
 
+# With nodes of the default size, few scenarios get beyond the first leaf. The tiny trees below
+# do the real work under the scheduler.
 dictionary_test(
     name = "occ_abtree_test",
     header = "trees/abtree/occ_abtree.h",
+    keys = 48,
+    progress = "blocking",
+    steps = 5000000,
     tags = ["node-search"],
     type = "grove::OccAbTree",
     deps = [":occ_abtree"],
@@ -110,22 +116,55 @@ dictionary_test(
     name = "elim_abtree_test",
     header = "trees/abtree/elim_abtree.h",
     integers_only = True,
+    progress = "blocking",
+    steps = 5000000,
     type = "grove::ElimAbTree",
     deps = [":elim_abtree"],
-)
-
-dictionary_test(
-    name = "tiny_elim_abtree_test",
-    header = "trees/abtree/test_variants.h",
-    type = "grove::detail::abtree::TinyElimAbTree",
-    deps = [":test_variants"],
 )
 
 dictionary_test(
     name = "paper_occ_abtree_test",
     header = "trees/abtree/test_variants.h",
     integers_only = True,
+    keys = 20,
+    progress = "blocking",
+    steps = 10000000,
     type = "grove::detail::abtree::PaperOccAbTree",
+    deps = [":test_variants"],
+)
+
+RARE_PATHS = [
+    "absorb",
+    "distribute",
+    "inner-split",
+    "leaf-split",
+    "merge",
+    "reclaim",
+    "retry",
+    "scan-locked",
+    "scan-retry",
+]
+
+dictionary_test(
+    name = "tiny_occ_abtree_test",
+    contract = False,
+    events = RARE_PATHS,
+    header = "trees/abtree/test_variants.h",
+    progress = "blocking",
+    scenarios = REBALANCING_RACES,
+    steps = 40000000,
+    type = "grove::detail::abtree::TinyOccAbTree",
+    deps = [":test_variants"],
+)
+
+dictionary_test(
+    name = "tiny_elim_abtree_test",
+    events = RARE_PATHS + ["elimination"],
+    header = "trees/abtree/test_variants.h",
+    progress = "blocking",
+    scenarios = ELIMINATION_RACES,
+    steps = 40000000,
+    type = "grove::detail::abtree::TinyElimAbTree",
     deps = [":test_variants"],
 )
 

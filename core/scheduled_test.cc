@@ -1,0 +1,149 @@
+// The locks and the epochs under the scheduler, which reports any race on the plain variables that
+// they guard, and any use of what they have freed.
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <mutex>
+#include <shared_mutex>
+#include <string>
+
+#include "check/explore.h"
+#include "core/epoch.h"
+#include "core/mcs_lock.h"
+#include "core/rw_lock.h"
+#include "core/seq_lock.h"
+#include "core/ttas_lock.h"
+
+namespace grove {
+namespace {
+
+using check::concurrently;
+using check::require;
+using check::Verdict;
+
+/// Returns the exhaustive search's report, whose tallies are complete.
+check::Report explore_thoroughly(const char* name, void (*program)()) {
+  EXPECT_TRUE(check::explore(name, program, check::Pct{.depth = 4, .runs = 3000}));
+  EXPECT_TRUE(check::explore(name, program, check::Random{.runs = 3000}));
+  check::Report report = check::explore(name, program, check::Exhaustive{2});
+  EXPECT_TRUE(report);
+  return report;
+}
+
+template <class Lock>
+void contend() {
+  Lock lock;
+  int count = 0;
+  std::atomic<int> entries = 0;  // Also a step inside, at which the holder can be preempted.
+  const auto enter = [&] {
+    const int seen = count;
+    ++entries;
+    count = seen + 1;
+    lock.unlock();
+  };
+  const auto insist = [&] { lock.lock(), enter(); };
+  concurrently({insist, insist, [&] { lock.try_lock() ? enter() : insist(); }});
+  require(count == 3, "each thread was alone inside");
+  require(lock.try_lock(), "the lock is free again");
+}
+
+TEST(ScheduledLocks, ExcludeAndBlock) {
+  for (const auto& [name, program] :
+       {std::pair{"TTAS", &contend<TtasLock>}, std::pair{"MCS", &contend<McsLock>},
+        std::pair{"readers-writer", &contend<RwLock>}, std::pair{"sequence", &contend<SeqLock>}}) {
+    (void)explore_thoroughly(name, program);
+    EXPECT_EQ(check::explore(name, program, check::StopEach{}, {.run_steps = 2000}).verdict,
+              Verdict::kBlocked);
+  }
+}
+
+TEST(ScheduledLocks, ReadersShareTheirLockOnlyWithEachOther) {
+  const check::Report report = explore_thoroughly("readers", [] {
+    RwLock lock;
+    int written = 0;
+    std::atomic<int> readers = 0;
+    const auto read = [&] {
+      const std::shared_lock held(lock);
+      check::tally(++readers == 2 ? "together" : written == 0 ? "before" : "after");
+      --readers;
+    };
+    const auto write = [&] {
+      const std::lock_guard held(lock);
+      written = 1;
+      require(readers == 0, "the writer is alone");
+    };
+    concurrently({read, read, write});
+  });
+  EXPECT_EQ(report.tallies.size(), 3);
+}
+
+TEST(ScheduledLocks, ASequenceLockRejectsEveryTornRead) {
+  const check::Report report = explore_thoroughly("optimistic", [] {
+    SeqLock lock;
+    std::atomic<int> first = 0;
+    std::atomic<int> second = 0;
+    const auto write = [&] {
+      const std::lock_guard held(lock);
+      ++first, ++second;
+    };
+    const auto read = [&] {
+      const auto ticket = lock.begin_read();
+      const bool torn = first != second;
+      require(!lock.validate(ticket) || !torn, "a validated read is whole");
+      if (torn) check::tally("torn");
+    };
+    concurrently({write, write, read});
+  });
+  EXPECT_TRUE(report.tallies.contains("torn"));
+}
+
+/// A pointer whose target is replaced and retired.
+class Cell {
+ public:
+  ~Cell() { delete current_.load(); }
+
+  void read() {
+    const auto guard = epochs_.pin();
+    require(current_.load()->load() >= 0, "the value is one that was written");
+  }
+
+  void replace(int times) {
+    for (int i = 0; i < times; ++i) {
+      auto guard = epochs_.pin();
+      guard.retire(current_.exchange(new std::atomic<int>(i)));
+    }
+  }
+
+  std::uint64_t reclaimed() const { return epochs_.reclaimed(); }
+
+ private:
+  EpochDomain epochs_{{.collect_interval = 1}};
+  std::atomic<std::atomic<int>*> current_ = new std::atomic<int>(0);
+};
+
+TEST(ScheduledEpochs, FreeNothingThatAReaderHoldsAndNeverBlock) {
+  const auto program = [] {
+    Cell cell;
+    cell.read();
+    concurrently({[&] { cell.read(), cell.read(); }, [&] { cell.replace(4); }});
+    check::tally(cell.reclaimed() > 0 ? "freed" : "held back");
+  };
+  EXPECT_EQ(explore_thoroughly("reader", program).tallies.size(), 2);
+  EXPECT_TRUE(check::explore("reader", program, check::StopEach{}));
+}
+
+TEST(ScheduledEpochs, GarbageOutlivesItsThread) {
+  // One thread exits with garbage, which another adopts while a third takes over its index. With
+  // five threads the table of participants also has to grow.
+  const auto program = [] {
+    Cell cell;
+    const auto brief = [&] { cell.replace(1); };
+    concurrently({brief, [&] { cell.replace(4); }, brief, [&] { cell.read(); }, brief});
+  };
+  EXPECT_TRUE(check::explore("exits", program, check::Pct{.depth = 4, .runs = 3000}));
+  EXPECT_TRUE(check::explore("exits", program, check::Random{.runs = 3000}));
+}
+
+}  // namespace
+}  // namespace grove
