@@ -1,0 +1,133 @@
+# Bugs that one could easily write into the ABtrees. Each test plants one in a copy of the real
+# code, and passes if the scheduler finds it.
+
+load("//check:defs.bzl", "mutant_test")
+load("//trees/abtree:scenarios.bzl", "QUERY_ACROSS_A_SPLIT")
+
+OCC = {
+    "deps": ["//trees/abtree:test_variants"],
+    "header": "trees/abtree/test_variants.h",
+    "type": "grove::detail::abtree::TinyOccAbTree",
+}
+
+ELIM = dict(
+    OCC,
+    type = "grove::detail::abtree::TinyElimAbTree",
+)
+
+mutant_test(
+    name = "skipped_version_recheck",
+    after = "found, true};",
+    before = "found, leaf.version().validate(version)};",
+    expect = "not-linearizable",
+    file = "trees/abtree/abtree.h",
+    test = OCC,
+)
+
+mutant_test(
+    name = "skipped_marked_test",
+    after = "reading)) return std::nullopt;",
+    before = "reading)) return std::nullopt;\n      if (leaf.marked()) continue;",
+    expect = "not-linearizable",
+    file = "trees/abtree/abtree.h",
+    test = OCC,
+)
+
+mutant_test(
+    name = "slot_trusted_after_locking",
+    after = "return reading.slot;",
+    before = "return leaf.version().validate(reading.version) ? reading.slot : leaf.find(key, tree_.less);",
+    expect = [
+        "invalid",
+        "not-linearizable",
+    ],
+    file = "trees/abtree/abtree.h",
+    test = OCC,
+)
+
+# As the paper prints it, in line 66 of Figure 9.
+mutant_test(
+    name = "siblings_locked_in_wrong_order",
+    after = "step.lock({path.node, sibling,",
+    before = "step.lock({left, right,",
+    expect = "deadlock",
+    file = "trees/abtree/rebalancer.h",
+    test = OCC,
+)
+
+mutant_test(
+    name = "tagged_sibling_merged",
+    after = "if (false) {",
+    before = "if (sibling->kind == Kind::kTagged) {",
+    expect = [
+        "crash",
+        "invalid",
+        "out-of-bounds",
+    ],
+    file = "trees/abtree/rebalancer.h",
+    test = OCC,
+)
+
+mutant_test(
+    name = "repair_not_retried",
+    after = "if (!done) return;",
+    before = "if (!done) tree_.events.count(Event::kRetry);",
+    expect = "invalid",
+    file = "trees/abtree/rebalancer.h",
+    test = OCC,
+)
+
+mutant_test(
+    name = "unvalidated_range",
+    after = "return true;",
+    before = "return std::ranges::all_of(seen, unchanged);",
+    expect = "not-linearizable",
+    file = "trees/abtree/range_query.h",
+    test = OCC,
+)
+
+# The paper's order, which is right only as long as there are no range queries.
+mutant_test(
+    name = "marked_after_linking",
+    after = [
+        "",
+        "built_.clear(); for (Node* node : removed) node->mark();",
+    ],
+    before = [
+        "for (Node* node : removed) node->mark();",
+        "built_.clear();",
+    ],
+    expect = "not-linearizable",
+    file = "trees/abtree/replacement.h",
+    scenarios = [QUERY_ACROSS_A_SPLIT],
+    steps = 200000000,
+    test = OCC,
+)
+
+mutant_test(
+    name = "elimination_against_stale_record",
+    after = "version >= reading.version",
+    before = "version > reading.version",
+    expect = "not-linearizable",
+    file = "trees/abtree/abtree.h",
+    test = ELIM,
+)
+
+mutant_test(
+    name = "elimination_against_torn_record",
+    after = "",
+    before = "if (!leaf.version().validate(version)) continue;",
+    expect = "not-linearizable",
+    file = "trees/abtree/abtree.h",
+    test = ELIM,
+)
+
+# Section 7 of the paper says that an overwriting insert needs no change.
+mutant_test(
+    name = "elimination_against_overwrite",
+    after = "begin_change(slot);",
+    before = "begin_change(kNoSlot);",
+    expect = "not-linearizable",
+    file = "trees/abtree/nodes.h",
+    test = ELIM,
+)
