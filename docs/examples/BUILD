@@ -1,8 +1,29 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "dictionary_test")
 
 cc_library(
     name = "stack",
     hdrs = ["stack.h"],
     visibility = ["//uc:__pkg__"],
     deps = ["//uc:draft"],
+)
+
+cc_library(
+    name = "unbalanced_bst",
+    hdrs = ["unbalanced_bst.h"],
+    visibility = ["//trees/llx:__subpackages__"],
+    deps = [
+        "//core:dictionary",
+        "//trees/llx:down_tree",
+    ],
+)
+
+dictionary_test(
+    name = "unbalanced_bst_test",
+    header = "docs/examples/unbalanced_bst.h",
+    integers_only = True,
+    progress = "lock-free",
+    steps = 3000000,
+    type = "example::UnbalancedBst",
+    deps = [":unbalanced_bst"],
 )

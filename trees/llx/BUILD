@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//check/contract:defs.bzl", "contract_test")
+load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "grove_test")
 
 package(default_visibility = ["//:internal"])
@@ -124,26 +124,78 @@ cc_library(
     ],
 )
 
-contract_test(
+dictionary_test(
     name = "chromatic_tree_test",
     header = "trees/llx/chromatic_tree.h",
+    progress = "lock-free",
+    steps = 2000000,
     type = "grove::ChromaticTree",
     deps = [":chromatic_tree"],
 )
 
-contract_test(
-    name = "relaxed_avl_tree_test",
-    header = "trees/llx/relaxed_avl_tree.h",
-    integers_only = True,
-    type = "grove::RelaxedAvlTree",
-    deps = [":relaxed_avl_tree"],
-)
+[
+    dictionary_test(
+        name = name,
+        contract = contract,
+        events = [
+            "abort",
+            "help",
+            "rebalance",
+            "reclaim",
+            "scan-retry",
+        ],
+        header = "trees/llx/test_variants.h",
+        integers_only = True,
+        progress = "lock-free",
+        steps = 10000000,
+        type = "grove::detail::llx::" + type,
+        deps = [":test_variants"],
+    )
+    for name, type, contract in [
+        ("watched_chromatic_test", "WatchedChromaticTree", False),
+        ("lax_chromatic_test", "LaxChromaticTree", True),
+        ("relaxed_avl_tree_test", "WatchedAvlTree", True),
+    ]
+]
 
-contract_test(
+dictionary_test(
     name = "lock_free_abtree_test",
     header = "trees/llx/lock_free_abtree.h",
+    progress = "lock-free",
+    steps = 2000000,
+    tags = ["node-search"],
     type = "grove::LockFreeAbTree",
     deps = [":lock_free_abtree"],
+)
+
+dictionary_test(
+    name = "tiny_lock_free_abtree_test",
+    contract = False,
+    events = [
+        "abort",
+        "absorb",
+        "distribute",
+        "help",
+        "inner-split",
+        "leaf-split",
+        "merge",
+        "reclaim",
+        "scan-retry",
+    ],
+    header = "trees/llx/test_variants.h",
+    progress = "lock-free",
+    type = "grove::detail::llx::TinyLockFreeAbTree",
+    deps = [":test_variants"],
+)
+
+scheduled_test(
+    name = "late_helper_test",
+    deps = ["//core:llx_scx"],
+)
+
+exports_files(
+    ["late_helper_test.cc"],
+    visibility = ["//trees/llx/mutants:__pkg__"],
 )
 
 grove_test(

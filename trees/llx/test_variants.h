@@ -34,7 +34,7 @@ template <class Key, class Value>
 using WatchedChromaticTree = ChromaticTree<Key, Value, std::less<Key>, Allowing<0>>;
 
 template <class Key, class Value>
-using Chromatic6 = ChromaticTree<Key, Value, std::less<Key>, RelaxedBstOptions::Paper6>;
+using LaxChromaticTree = ChromaticTree<Key, Value, std::less<Key>, Allowing<2>>;
 
 template <class Key, class Value>
 using WatchedAvlTree = RelaxedAvlTree<Key, Value, std::less<Key>, Allowing<0>>;

@@ -17,6 +17,8 @@ namespace grove {
 
 namespace detail::llx {
 struct Links;
+template <class, class, class, class>
+class Trunk;
 }  // namespace detail::llx
 
 /// The base of all nodes. Whatever a deriving class adds must not change once it is in the tree.
@@ -29,7 +31,8 @@ class TreeNode {
  private:
   template <class, std::size_t>
   friend class Branch;
-  friend detail::llx::Links;
+  template <class, class, class, class>
+  friend class detail::llx::Trunk;
 
   std::uint8_t degree_ = 0;
   bool vacant_ = false;  ///< Stands in for the root of an empty tree.
@@ -77,14 +80,6 @@ struct Links {
   static Links of(const Branch<Node, Arity>& node) noexcept {
     return {node.record_, {node.links_.data(), node.degree()}};
   }
-
-  static const TreeNode* make_vacant() {
-    auto* node = new TreeNode;
-    node->vacant_ = true;
-    return node;
-  }
-
-  static bool is_vacant(const TreeNode* node) noexcept { return node->vacant_; }
 
   const DataRecord& record;
   std::span<Link> children;

@@ -61,7 +61,7 @@ class TreeUpdate {
     parent_ = trunk_.domain.llx(links.record, [&] {
       for (Links::Link& link : links.children) {
         const TreeNode* child = link.load();
-        if (child != top && (top != nullptr || !Links::is_vacant(child))) continue;
+        if (child != top && (top != nullptr || !Trunk::is_vacant(child))) continue;
         link_ = &link;
         old = child;
         return;
@@ -103,7 +103,7 @@ class TreeUpdate {
     if (top == nullptr && parent_.record != &trunk_.links(nullptr).record) {
       detail::llx::misuse("only the root can be replaced by nothing");
     }
-    top_ = top != nullptr ? top : made_.push_back(Links::make_vacant());
+    top_ = top != nullptr ? top : made_.push_back(Trunk::make_vacant());
   }
 
   /// Dooms the attempt.

@@ -56,9 +56,17 @@ class Trunk {
     return parent == nullptr ? Links{entry_, {&root_link_, 1}} : Links::of(*parent);
   }
 
+  static const TreeNode* make_vacant() {
+    auto* node = new TreeNode;
+    node->vacant_ = true;
+    return node;
+  }
+
+  static bool is_vacant(const TreeNode* node) noexcept { return node->vacant_; }
+
   /// The user's view of a link's value: null if it is vacant.
   static const Node* occupant(const TreeNode* node) noexcept {
-    return Links::is_vacant(node) ? nullptr : static_cast<const Node*>(node);
+    return is_vacant(node) ? nullptr : static_cast<const Node*>(node);
   }
 
   const Node* root() const noexcept { return occupant(root_link_.load()); }
@@ -67,7 +75,7 @@ class Trunk {
   static void dispose(const TreeNode* node) noexcept {
     if (!node->is_leaf()) {
       delete static_cast<const Inner*>(node);
-    } else if (Links::is_vacant(node)) {
+    } else if (is_vacant(node)) {
       delete node;
     } else {
       delete static_cast<const Leaf*>(node);
@@ -81,7 +89,7 @@ class Trunk {
     return Links::of(*static_cast<const Inner*>(inner)).children;
   }
 
-  alignas(kCacheLine) mutable Links::Link root_link_ = Links::make_vacant();
+  alignas(kCacheLine) mutable Links::Link root_link_ = make_vacant();
   DataRecord entry_;
 };
 

@@ -1,0 +1,81 @@
+# Bugs planted in LLX/SCX and the trees on it. Each test passes if the scheduler finds its bug.
+
+load("//check:defs.bzl", "mutant_test")
+load(":defs.bzl", "bst_mutant", "chromatic_mutant")
+
+mutant_test(
+    name = "two_epochs_of_grace",
+    srcs = ["//trees/llx:late_helper_test.cc"],
+    after = "kGrace = 2",
+    before = "kGrace = 3",
+    expect = "use-after-free",
+    file = "core/llx_scx.h",
+    deps = ["//core:llx_scx"],
+)
+
+# Every empty tree has the same root, so a slow helper's CAS can succeed a second time.
+bst_mutant(
+    name = "reused_node",
+    after = [
+        "static TreeNode empty; auto* node = &empty;",
+        "",
+    ],
+    before = [
+        "auto* node = new TreeNode;",
+        "delete node;",
+    ],
+    expect = "not-linearizable",
+    file = "trees/llx/trunk.h",
+    scenarios = ["[insert(1,1) erase(1) | insert(2,2)] find(1)"],
+)
+
+# The template's own check refuses this one before any race is needed.
+bst_mutant(
+    name = "sibling_not_copied",
+    after = "install(sibling)",
+    before = "install(copy(update, sibling))",
+    expect = "crash",
+    file = "docs/examples/unbalanced_bst.h",
+)
+
+# An erase copies its leaf's sibling, but its SCX does not depend on it.
+bst_mutant(
+    name = "missing_llx",
+    after = "{records.data(), std::min<std::size_t>(count, 2)}",
+    before = "{records.data(), count}",
+    expect = "not-linearizable",
+    file = "trees/llx/tree_update.h",
+)
+
+bst_mutant(
+    name = "marked_read_once",
+    after = "!running && !finalized",
+    before = "!running && !record.marked()",
+    expect = "not-linearizable",
+    file = "core/llx_scx.h",
+)
+
+bst_mutant(
+    name = "no_helping",
+    after = "",
+    before = "if (running) help(tag);",
+    expect = "blocked",
+    file = "core/llx_scx.h",
+    progress = "lock-free",
+)
+
+chromatic_mutant(
+    name = "wrong_weight",
+    after = "node(p, 1, lighter(x), A), relabel(m, 0));",
+    before = "node(p, 1, lighter(x), A), relabel(m, 1));",
+    expect = "invalid",
+    file = "trees/llx/chromatic_steps.h",
+)
+
+chromatic_mutant(
+    name = "no_vlx",
+    after = "",
+    before = " && Trunk::Domain::vlx(seen_)",
+    expect = "not-linearizable",
+    file = "trees/llx/tree_query.h",
+)
