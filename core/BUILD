@@ -235,3 +235,23 @@ scheduled_test(
         ":ttas_lock",
     ],
 )
+
+cc_library(
+    name = "dcss",
+    hdrs = ["dcss.h"],
+    deps = [
+        ":per_thread",
+        ":thread_index",
+    ],
+)
+
+cc_library(
+    name = "mix",
+    hdrs = ["mix.h"],
+)
+
+cc_library(
+    name = "multicounter",
+    hdrs = ["multicounter.h"],
+    deps = [":cache_line"],
+)

@@ -15,19 +15,27 @@ namespace grove {
 
 /// Each structure counts those of these that it has.
 enum class Event {
-  kRetry,        ///< An update or a rebalancing step lost a race and started again.
-  kScanRetry,    ///< A query over several keys was disturbed and started again.
-  kScanLocked,   ///< Such a query gave up on optimism and took locks.
-  kReclaim,      ///< A retired object was freed.
-  kLeafSplit,    ///< An insert split a full leaf.
-  kAbsorb,       ///< A tagged node was absorbed into its parent.
-  kInnerSplit,   ///< A tagged node did not fit into its parent, which was split.
-  kMerge,        ///< An underfull node was merged with its sibling.
-  kDistribute,   ///< An underfull node took keys from its sibling.
-  kElimination,  ///< An update was linearized beside another and changed nothing.
-  kHelp,         ///< A thread worked on another's SCX.
-  kAbort,        ///< An SCX failed because one of its records had changed.
-  kRebalance,    ///< A binary tree took one rebalancing step.
+  kRetry,           ///< An update or a rebalancing step lost a race and started again.
+  kScanRetry,       ///< A query over several keys was disturbed and started again.
+  kScanLocked,      ///< Such a query gave up on optimism and took locks.
+  kReclaim,         ///< A retired object was freed.
+  kLeafSplit,       ///< An insert split a full leaf.
+  kAbsorb,          ///< A tagged node was absorbed into its parent.
+  kInnerSplit,      ///< A tagged node did not fit into its parent, which was split.
+  kMerge,           ///< An underfull node was merged with its sibling.
+  kDistribute,      ///< An underfull node took keys from its sibling.
+  kElimination,     ///< An update was linearized beside another and changed nothing.
+  kHelp,            ///< A thread worked on another's SCX or rebuild.
+  kAbort,           ///< An SCX failed because one of its records had changed.
+  kRebalance,       ///< A binary tree took one rebalancing step.
+  kRebuild,         ///< A subtree was replaced by an ideal one.
+  kOvertaken,       ///< A thread found that its rebuild had become part of a higher one.
+  kDiscard,         ///< A thread built part of a subtree, and another's was used.
+  kBaseSplit,       ///< A contended base node was split.
+  kBaseJoin,        ///< Two quiet base nodes were joined.
+  kEnterLockFree,   ///< A contended base node that could not be split became lock-free.
+  kLeaveLockFree,   ///< It went back to locking.
+  kLockFreeUpdate,  ///< An update on such a node took no lock.
 };
 
 /// The name of each Event, in order.
@@ -45,6 +53,14 @@ inline constexpr auto kEventNames = std::to_array<std::string_view>({
     "help",
     "abort",
     "rebalance",
+    "rebuild",
+    "overtaken",
+    "discard",
+    "base-split",
+    "base-join",
+    "enter-lock-free",
+    "leave-lock-free",
+    "lock-free-update",
 });
 
 /// What `events()` returns: how often each Event has happened since construction.

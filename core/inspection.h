@@ -42,6 +42,15 @@ struct Shape {
     total_depth += depth * keys;
     bytes += node_bytes;
   }
+
+  /// Counts a tree that hangs from a node at `depth`.
+  void add_subtree(std::size_t depth, const Shape& subtree) noexcept {
+    size += subtree.size;
+    nodes += subtree.nodes;
+    if (subtree.size > 0) max_depth = std::max(max_depth, depth + subtree.max_depth);
+    total_depth += depth * subtree.size + subtree.total_depth;
+    bytes += subtree.bytes;
+  }
 };
 
 }  // namespace grove

@@ -116,7 +116,9 @@ TEST(SeqLock, TicketExpiresAsSoonAsAWriterEnters) {
   SeqLock lock;
   const std::uint64_t ticket = lock.begin_read();
   EXPECT_TRUE(lock.validate(ticket));
+  EXPECT_EQ(lock.try_begin_read(), ticket);
   lock.lock();
+  EXPECT_FALSE(lock.try_begin_read());
   EXPECT_FALSE(lock.validate(ticket));
   lock.unlock();
   EXPECT_FALSE(lock.validate(ticket));

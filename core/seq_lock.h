@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <optional>
 
 #include "core/backoff.h"
 
@@ -77,6 +78,12 @@ class SeqLock {
 
   /// Waits until no writer is inside, and returns a ticket for validate().
   std::uint64_t begin_read() const noexcept { return version_.read_stable(); }
+
+  /// The same without waiting: nothing if a writer is inside.
+  std::optional<std::uint64_t> try_begin_read() const noexcept {
+    const std::uint64_t ticket = version_.read();
+    return detail::Version::is_stable(ticket) ? std::optional(ticket) : std::nullopt;
+  }
 
   /// Whether no writer has entered since begin_read() gave the ticket.
   bool validate(std::uint64_t ticket) const noexcept { return version_.validate(ticket); }

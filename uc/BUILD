@@ -16,11 +16,15 @@ cc_library(
 
 cc_library(
     name = "avl_tree",
-    hdrs = ["avl_tree.h"],
+    hdrs = [
+        "avl_tree.h",
+        "node_sharing.h",
+    ],
     visibility = ["//visibility:public"],
     deps = [
         ":binary_tree",
         "//core:dictionary",
+        "//core:epoch",
         "//core:inspection",
         "//core:queries",
         "//core:side",
@@ -133,6 +137,7 @@ cc_library(
         ":binary_tree",
         "//core:dictionary",
         "//core:inspection",
+        "//core:mix",
         "//core:side",
         "//core:sweep",
     ],

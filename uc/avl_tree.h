@@ -22,6 +22,7 @@
 #include "core/side.h"
 #include "core/sweep.h"
 #include "uc/binary_tree.h"
+#include "uc/node_sharing.h"
 
 namespace grove {
 
@@ -31,18 +32,23 @@ namespace grove {
 /// 1.45 log2(n + 2). An update compares, copies and allocates on its way down, and changes links
 /// only on its way back, so an exception finds the tree untouched. Entries never move between
 /// nodes.
-template <class Key, class Value, class Compare = std::less<Key>>
+///
+/// `Sharing` is for CaTree, whose optimistic readers race with the writer.
+template <class Key, class Value, class Compare = std::less<Key>, class Sharing = detail::Unshared>
   requires Storable<Key, Value, Compare>
-class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
+class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value> {
  public:
   using Entry = std::pair<Key, Value>;
+  using Shared = AvlTree<Key, Value, Compare, detail::SharedWithReaders>;
 
   AvlTree() = default;
-  explicit AvlTree(const Compare& less) : less_(less) {}
+  explicit AvlTree(const Compare& less, Sharing sharing = {}) : less_(less), sharing_(sharing) {}
 
   /// Leaves `other` empty.
   AvlTree(AvlTree&& other) noexcept(std::is_nothrow_copy_constructible_v<Compare>)
-      : less_(std::as_const(other.less_)), root_(std::exchange(other.root_, nullptr)) {}
+      : less_(std::as_const(other.less_)),
+        sharing_(other.sharing_),
+        root_(std::exchange(other.root_, nullptr)) {}
 
   AvlTree& operator=(AvlTree&& other) noexcept(std::is_nothrow_copy_assignable_v<Compare>) {
     less_ = other.less_;
@@ -64,28 +70,44 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
 
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     Path path;
-    if (Node* present = descend(key, path)) {
-      return std::optional<Value>(std::in_place,
-                                  std::exchange(present->entry.second, Value(value)));
+    Node* node = descend(key, path);
+    if (node == nullptr) {
+      add(path, key, value);
+      return std::nullopt;
     }
-    add(path, key, value);
-    return std::nullopt;
+    if constexpr (Sharing::kHasRacingReaders) {  // They may be copying the value.
+      std::optional<Value> replaced(std::in_place, node->entry.second);
+      auto dispose = sharing_.prepare_disposal();
+      *path.back() = new Node{{node->entry.first, value}, node->child, node->height};
+      dispose(node);
+      return replaced;
+    } else {
+      return std::optional<Value>(std::in_place, std::exchange(node->entry.second, Value(value)));
+    }
   }
 
   std::optional<Value> erase(const Key& key) {
     Path path;
     Node* node = descend(key, path);
     if (node == nullptr) return std::nullopt;
-    std::optional<Value> removed(std::in_place, std::move_if_noexcept(node->entry.second));
+    std::optional<Value> removed(std::in_place, std::as_const(node->entry.second));
+    auto dispose = sharing_.prepare_disposal();
     *path.back() = concatenate(node->child[kLeft], node->child[kRight]);
-    delete node;
+    dispose(node);
     retrace(path);
     return removed;
   }
 
+  /// A key at which split() leaves two fair shares, or null if there are fewer than two entries.
+  const Key* middle_key() const noexcept {
+    const Node* node = root_;
+    if (node != nullptr && node->child[kLeft] == nullptr) node = node->child[kRight];
+    return node == nullptr ? nullptr : std::addressof(node->entry.first);
+  }
+
   /// Moves the entries whose keys are at least `key` to a new tree. O(log n).
   AvlTree split(const Key& key) {
-    AvlTree upper(less_);
+    AvlTree upper(less_, sharing_);
     const Children halves = split(root_, key);
     root_ = halves[kLeft];
     upper.root_ = halves[kRight];
@@ -103,47 +125,51 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
   }
 
   /// See Queries.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
-    const Node* node = detail::binary_tree::find(root_, key, less_);
+  template <class Visitor, class Undisturbed = detail::binary_tree::Always>
+  auto lookup(const Key& key, Visitor visit, const Undisturbed& undisturbed = {}) const {
+    const Node* node = detail::binary_tree::find(root(), key, less_, undisturbed);
     return visit(node == nullptr ? nullptr : std::addressof(node->entry.second));
   }
 
   /// See Queries.
-  std::vector<Entry> collect(const Sweep<Key>& sweep) const {
+  template <class Undisturbed = detail::binary_tree::Always>
+  std::vector<Entry> collect(const Sweep<Key>& sweep, const Undisturbed& undisturbed = {}) const {
     std::vector<Entry> found;
-    detail::binary_tree::collect(root_, sweep, less_, found);
+    detail::binary_tree::collect(root(), sweep, less_, found, undisturbed);
     return found;
   }
 
   Validation validate() const {
-    return detail::binary_tree::validate(root_, less_, [](const Node& node) -> const char* {
+    return detail::binary_tree::validate(root(), less_, [](const Node& node) -> const char* {
       if (node.height != height_from_children(&node)) return "the stored height is wrong";
       if (std::abs(lean(&node, kRight)) > 1) return "the subtrees' heights differ by more than 1";
       return nullptr;
     });
   }
 
-  Shape shape() const { return detail::binary_tree::shape(root_); }
-  void write_graphviz(std::ostream& out) const { detail::binary_tree::write_graphviz(root_, out); }
+  Shape shape() const { return detail::binary_tree::shape(root()); }
+  void write_graphviz(std::ostream& out) const { detail::binary_tree::write_graphviz(root(), out); }
 
  private:
   struct Node;
+  using Link = typename Sharing::template Link<Node>;
   using Children = std::array<Node*, 2>;
 
   struct Node {
     std::pair<const Key, Value> entry;
-    Children child{};
+    std::array<Link, 2> child{};
     int height = 1;
   };
 
   /// The links followed from the root. No tree that fits in 64 bits of memory is higher.
   struct Path {
-    std::array<Node**, 96> links;
+    std::array<Link*, 96> links;
     std::size_t length = 0;
 
-    Node** back() const noexcept { return links[length - 1]; }
+    Link* back() const noexcept { return links[length - 1]; }
   };
+
+  const Node* root() const noexcept { return root_; }
 
   static void destroy(Node* root) noexcept {
     detail::binary_tree::for_each_node(root, [](Node* node, std::size_t) { delete node; });
@@ -151,7 +177,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
 
   /// Records the links that lead to `key`, and returns its node or null.
   Node* descend(const Key& key, Path& path) {
-    for (Node** link = &root_;;) {
+    for (Link* link = &root_;;) {
       path.links[path.length++] = link;
       Node* node = *link;
       if (node == nullptr) return nullptr;
@@ -170,7 +196,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
   /// Rebalances above the end of the path, until a subtree turns out to have kept its height.
   static void retrace(const Path& path) noexcept {
     for (std::size_t i = path.length - 1; i-- > 0;) {
-      Node*& link = *path.links[i];
+      Link& link = *path.links[i];
       const int before = link->height;
       link = rebalance(link);
       if (link->height == before) return;
@@ -207,7 +233,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
     node->height = height_from_children(node);
     const Side high = lean(node, kRight) > 0 ? kRight : kLeft;
     if (lean(node, high) < 2) return node;
-    Node*& child = node->child[high];
+    Link& child = node->child[high];
     if (lean(child, high) < 0) child = lift(child, opposite(high));
     return lift(node, high);
   }
@@ -218,7 +244,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
     const Side high = height(parts[kRight]) > height(parts[kLeft]) ? kRight : kLeft;
     const Side low = opposite(high);
     if (height(parts[high]) <= height(parts[low]) + 1) {
-      middle->child = parts;
+      middle->child = {parts[kLeft], parts[kRight]};
       return rebalance(middle);
     }
     Node* top = parts[high];
@@ -246,14 +272,15 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare>, Key, Value> {
     if (node == nullptr) return {};
     const Side home = less_(node->entry.first, key) ? kLeft : kRight;
     Children halves = split(node->child[opposite(home)], key);
-    Children parts = node->child;
+    Children parts{node->child[kLeft], node->child[kRight]};
     parts[opposite(home)] = halves[home];
     halves[home] = join(parts, node);
     return halves;
   }
 
   [[no_unique_address]] Compare less_{};
-  Node* root_ = nullptr;
+  [[no_unique_address]] Sharing sharing_{};
+  Link root_ = nullptr;
 };
 
 }  // namespace grove

@@ -17,10 +17,17 @@
 
 namespace grove::detail::binary_tree {
 
+/// The default for `undisturbed`. A reader that races with a writer passes a check of its SeqLock
+/// instead. That is asked at each node, and the walk ends, with an arbitrary result, once it fails.
+struct Always {
+  constexpr bool operator()() const noexcept { return true; }
+};
+
 /// The node that holds `key`, or null.
-template <class Node, class Key, class Compare>
-Node* find(Node* node, const Key& key, const Compare& less) {
-  while (node != nullptr) {
+template <class Node, class Key, class Compare, class Undisturbed = Always>
+const Node* find(const Node* node, const Key& key, const Compare& less,
+                 const Undisturbed& undisturbed = {}) {
+  while (node != nullptr && undisturbed()) {
     const bool left = less(key, node->entry.first);
     const bool right = less(node->entry.first, key);
     if (left == right) break;
@@ -30,13 +37,14 @@ Node* find(Node* node, const Key& key, const Compare& less) {
 }
 
 /// Appends what the sweep asks for to `found`.
-template <class Node, class Key, class Compare, class Entry>
+template <class Node, class Key, class Compare, class Entry, class Undisturbed = Always>
 void collect(const Node* node, const Sweep<Key>& sweep, const Compare& less,
-             std::vector<Entry>& found) {
+             std::vector<Entry>& found, const Undisturbed& undisturbed = {}) {
   const Side behind = opposite(sweep.toward);
-  for (; node != nullptr; node = node->child[sweep.toward]) {
+  for (; node != nullptr && undisturbed(); node = node->child[sweep.toward]) {
     const Key& key = node->entry.first;
-    if (sweep.reaches(behind, key, less)) collect(node->child[behind], sweep, less, found);
+    if (sweep.reaches(behind, key, less))
+      collect<Node>(node->child[behind], sweep, less, found, undisturbed);
     if (found.size() == sweep.limit) return;
     if (sweep.contains(key, less)) found.emplace_back(node->entry);
     if (found.size() == sweep.limit || !sweep.reaches(sweep.toward, key, less)) return;

@@ -14,6 +14,7 @@
 
 #include "core/dictionary.h"
 #include "core/inspection.h"
+#include "core/mix.h"
 #include "core/side.h"
 #include "core/sweep.h"
 #include "uc/binary_tree.h"
@@ -130,7 +131,7 @@ class TreapVersion {
 
   template <class Editor>
   void add(const Key& key, const Value& value, Editor& editor) {
-    Node* fresh = editor.make(key, value, next_priority());
+    Node* fresh = editor.make(key, value, mix(++draws_));
     try {
       root_ = link(root_, fresh, editor);
     } catch (...) {
@@ -185,19 +186,12 @@ class TreapVersion {
     return with_child(node, side, replace(node->child[side], old, editor, substitute), editor);
   }
 
-  /// SplitMix64 (Steele, Lea and Flood 2014). The state is part of the version, so threads need no
-  /// generator of their own and the same updates always build the same tree.
-  std::uint64_t next_priority() noexcept {
-    std::uint64_t bits = random_state_ += 0x9e3779b97f4a7c15;
-    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
-    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
-    return bits ^ (bits >> 31);
-  }
-
   const Node* root_ = nullptr;
   std::size_t size_ = 0;
-  /// Not a seed that anyone would pick: keys from the same sequence would make the treap a list.
-  std::uint64_t random_state_ = 0x5d1c83e0a7b4f269;
+  /// Part of the version, so threads need no generator and the same updates always build the same
+  /// tree. It starts where nobody else would: keys from the same sequence would make the treap a
+  /// list.
+  std::uint64_t draws_ = 0x5d1c83e0a7b4f269;
   [[no_unique_address]] Compare less_;
 };
 

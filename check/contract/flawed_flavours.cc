@@ -38,8 +38,9 @@ class Flawed {
     auto node = map_.extract(key);
     if (node.empty()) return std::nullopt;
     const Number value = node.mapped();
-    if (Chosen == Flaw::kHoard) hoard_.insert(std::move(node));
-    if (Chosen == Flaw::kLeak) for_ever().insert(std::move(node));
+    if (Chosen == Flaw::kHoard || Chosen == Flaw::kLeak) {
+      (Chosen == Flaw::kHoard ? hoard_ : for_ever()).insert(std::move(node));
+    }
     return value;
   }
 

@@ -1,0 +1,104 @@
+/// @file
+/// Double-compare single-swap (Harris, Fraser and Pratt 2002), with the reusable descriptors of
+/// Arbel-Raviv and Brown (2017).
+///
+/// A DCSS changes a *slot* from `old` to `fresh` only while a second word, the *guard*, is zero:
+///
+///     old --CAS--> tag --read the guard, CAS the verdict--> Succeeded --CAS--> fresh
+///                                                           Failed    --CAS--> old
+///
+/// The tag names a descriptor, so whoever meets it can take the remaining steps. The original has
+/// no verdict, and so cannot tell its caller which way it went. A DCSS takes effect when the thread
+/// whose verdict wins reads the guard: nobody sees the slot's value from then until it is settled.
+///
+/// Accesses are sequentially consistent unless they say otherwise.
+
+#pragma once
+
+#include <atomic>
+#include <cassert>
+#include <cstddef>
+#include <cstdint>
+
+#include "core/per_thread.h"
+#include "core/thread_index.h"
+
+namespace grove::detail {
+
+/// The descriptors of one data structure. A helper touches only the slot that it was reading and
+/// that slot's guard, so if the two are in one node, DCSS asks nothing more of memory reclamation.
+class Dcss {
+ public:
+  using Word = std::uint64_t;
+
+  /// A value with all of these bits is a tag. No other may have them all.
+  static constexpr Word kTagBits = 0b111;
+
+  enum class Result { kSuccess, kSlotChanged, kGuardSet };
+
+  /// Lock-free. The paper of the C-IST calls it wait-free, but it may meet one tag after another.
+  Word read(std::atomic<Word>& slot) noexcept {
+    const Word word = slot.load();
+    return is_tag(word) ? read_slowly(slot, word) : word;
+  }
+
+  /// Lock-free. The slot is compared first. A thread's first call may throw, having changed
+  /// nothing.
+  Result swap(std::atomic<Word>& slot, Word old, Word fresh, const std::atomic<Word>& guard) {
+    assert(!is_tag(old) && !is_tag(fresh));
+    const std::size_t owner = thread_index();
+    Descriptor& mine = descriptors_.at(owner);
+    const Word sequence = mine.status.load() / kVerdicts + 1;
+    // As under a sequence lock: the number first. To help().
+    mine.status.store(sequence * kVerdicts + kUndecided, std::memory_order_release);
+    mine.guard.store(&guard, std::memory_order_release);
+    mine.old.store(old, std::memory_order_release);
+    mine.fresh.store(fresh, std::memory_order_release);
+
+    const Word tag = (sequence * kMaxThreads + owner) << 3 | kTagBits;
+    for (Word seen = old; !slot.compare_exchange_strong(seen, tag); seen = old) {
+      if (!is_tag(seen)) return Result::kSlotChanged;
+      help(slot, seen);
+    }
+    help(slot, tag);
+    return mine.status.load() % kVerdicts == kSucceeded ? Result::kSuccess : Result::kGuardSet;
+  }
+
+ private:
+  enum Verdict : Word { kUndecided, kSucceeded, kFailed, kVerdicts = 4 };
+
+  /// A thread's current or last DCSS. It outlives the thread, and the next continues its numbering.
+  struct Descriptor {
+    std::atomic<Word> status;  ///< The sequence number and the verdict.
+    std::atomic<const std::atomic<Word>*> guard;
+    std::atomic<Word> old;
+    std::atomic<Word> fresh;
+  };
+
+  static bool is_tag(Word word) noexcept { return (word & kTagBits) == kTagBits; }
+
+  [[gnu::noinline]] Word read_slowly(std::atomic<Word>& slot, Word word) noexcept {
+    for (; is_tag(word); word = slot.load()) help(slot, word);
+    return word;
+  }
+
+  /// When this returns, the tag has left the slot.
+  void help(std::atomic<Word>& slot, Word tag) noexcept {
+    Descriptor& descriptor = descriptors_.at((tag >> 3) % kMaxThreads);
+    const Word sequence = (tag >> 3) / kMaxThreads;
+    const std::atomic<Word>* guard = descriptor.guard.load();  // These three from swap().
+    const Word old = descriptor.old.load();
+    const Word fresh = descriptor.fresh.load();
+    Word status = descriptor.status.load();
+    if (status == sequence * kVerdicts + kUndecided) {
+      const Word verdict = sequence * kVerdicts + (guard->load() == 0 ? kSucceeded : kFailed);
+      if (descriptor.status.compare_exchange_strong(status, verdict)) status = verdict;
+    }
+    // If the descriptor has been reused, its owner has removed the tag and this CAS fails.
+    slot.compare_exchange_strong(tag, status % kVerdicts == kSucceeded ? fresh : old);
+  }
+
+  PerThread<Descriptor> descriptors_;
+};
+
+}  // namespace grove::detail
