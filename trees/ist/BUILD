@@ -1,0 +1,98 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "dictionary_test", "scheduled_test")
+load("//tools:defs.bzl", "grove_test")
+
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "interpolation_tree",
+    hdrs = [
+        "ideal.h",
+        "inspector.h",
+        "interpolation_search.h",
+        "interpolation_tree.h",
+        "nodes.h",
+        "options.h",
+        "range_query.h",
+        "rebuild_costs.h",
+        "rebuilder.h",
+        "state.h",
+    ],
+    visibility = ["//visibility:public"],
+    deps = [
+        "//core:dcss",
+        "//core:dictionary",
+        "//core:epoch",
+        "//core:events",
+        "//core:graphviz",
+        "//core:inline_vector",
+        "//core:inspection",
+        "//core:mix",
+        "//core:multicounter",
+        "//core:node_search",
+        "//core:options",
+        "//core:per_thread",
+        "//core:queries",
+        "//core:side",
+        "//core:sweep",
+        "//core:thread_index",
+    ],
+)
+
+cc_library(
+    name = "test_variants",
+    testonly = True,
+    hdrs = ["test_variants.h"],
+    deps = [":interpolation_tree"],
+)
+
+dictionary_test(
+    name = "interpolation_tree_test",
+    header = "trees/ist/interpolation_tree.h",
+    progress = "lock-free",
+    steps = 2000000,
+    tags = ["node-search"],
+    type = "grove::InterpolationTree",
+    deps = [":interpolation_tree"],
+)
+
+[
+    dictionary_test(
+        name = name,
+        contract = contract,
+        events = [
+            "discard",
+            "help",
+            "overtaken",
+            "rebuild",
+            "reclaim",
+            "scan-retry",
+        ],
+        header = "trees/ist/test_variants.h",
+        integers_only = True,
+        keys = 16,
+        progress = "lock-free",
+        steps = steps,
+        type = "grove::detail::ist::" + type,
+        deps = [":test_variants"],
+    )
+    for name, type, contract, steps in [
+        ("tiny_tree_test", "TinyTree", True, 15000000),
+        ("tiny_loner_tree_test", "TinyLonerTree", False, 5000000),
+    ]
+]
+
+grove_test(
+    name = "interpolation_test",
+    deps = [
+        ":test_variants",
+        "//check/contract:faults",
+        "//core:mix",
+        "//core:multicounter",
+    ],
+)
+
+scheduled_test(
+    name = "rebuilding_test",
+    deps = [":test_variants"],
+)

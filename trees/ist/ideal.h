@@ -1,0 +1,94 @@
+/// @file
+/// Builds the ideal interpolation tree over sorted entries (Section 2.1 of the paper).
+
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <thread>
+#include <vector>
+
+#include "core/multicounter.h"
+#include "trees/ist/nodes.h"
+
+namespace grove::detail::ist {
+
+/// How n entries are dealt to ⌈√n⌉ children, as evenly as can be. The paper rounds down, which
+/// gives 2 and 3 entries a single child.
+class Shares {
+ public:
+  explicit Shares(std::size_t entries) noexcept
+      : entries_(entries),
+        children_(static_cast<std::size_t>(std::ceil(std::sqrt(static_cast<double>(entries))))) {}
+
+  std::size_t children() const noexcept { return children_; }
+
+  /// The rank of a child's least entry, which is also the separator to its left.
+  std::size_t start(std::size_t child) const noexcept {
+    return child * (entries_ / children_) + std::min(child, entries_ % children_);
+  }
+  std::size_t size(std::size_t child) const noexcept { return start(child + 1) - start(child); }
+
+ private:
+  std::size_t entries_;
+  std::size_t children_;
+};
+
+template <class Key, class Value, class Options>
+struct Ideal {
+  using Node = Inner<Key, Value>;
+  using Entry = Item<Key, Value>;
+  using Built = Subtree<Key, Value>;
+
+  static_assert(Options::kFlatSize >= 2, "kFlatSize must be at least 2");
+  static_assert(Options::kRebuildDivisor >= 1, "kRebuildDivisor must be at least 1");
+
+  /// Copies the entries, so the new subtree shares nothing with where they came from. Its depth is
+  /// O(log log n), since each level takes a square root.
+  static Built over(std::span<const Entry> entries, bool is_root = false) {
+    if (entries.empty()) return Built(plain_word(Kind::kEmpty));
+    if (entries.size() == 1) {
+      return Built(word_of(new Single<Key, Value>{entries[0].key, *entries[0].value}));
+    }
+    if (entries.size() <= Options::kFlatSize) {
+      return Built(word_of(Node::make_flat(entries, budget(entries.size())).release()));
+    }
+    const Shares shares(entries.size());
+    std::vector<Entry> separators;
+    separators.reserve(shares.children() - 1);
+    for (std::size_t i = 1; i < shares.children(); ++i)
+      separators.push_back(entries[shares.start(i)]);
+    Built top = childless(separators, entries.size(), is_root);
+    for (std::size_t i = 0; i < shares.children(); ++i) {
+      const Word child = over(entries.subspan(shares.start(i), shares.size(i))).release();
+      as<Node>(top.word())->slot(i).store(child, std::memory_order_relaxed);
+    }
+    return top;
+  }
+
+  /// The top of an ideal tree of `size` entries, with its children still to be built.
+  static Built childless(std::span<const Entry> separators, std::size_t size, bool is_root) {
+    typename Node::Owned node = Node::make_wide(separators, budget(size));
+    if (Options::kRootMultiCounter && is_root) {
+      node->multicounter = std::make_unique<MultiCounter>(counter_cells());
+    }
+    return Built(word_of(node.release()));
+  }
+
+ private:
+  static std::size_t budget(std::size_t size) noexcept {
+    return (size + Options::kRebuildDivisor - 1) / Options::kRebuildDivisor;
+  }
+
+  static std::size_t counter_cells() noexcept {
+    if constexpr (Options::kCounterCells > 0) return Options::kCounterCells;
+    static const std::size_t cores = std::max(2U, std::thread::hardware_concurrency());
+    return cores;
+  }
+};
+
+}  // namespace grove::detail::ist

@@ -1,0 +1,95 @@
+/// @file
+/// Finding a number among sorted numbers by guessing where it should be.
+
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <type_traits>
+
+#include "core/node_search.h"
+
+namespace grove::detail::ist {
+
+/// The straight line from a node's first key to its last. It only guesses, and comparisons decide,
+/// so rounding, infinities and unusual orders can cost time but cannot change an answer.
+template <class Key>
+class Line {
+ public:
+  Line() = default;
+  explicit Line(std::span<const Key> keys) noexcept {
+    const Real width = keys.empty() ? 0 : distance(keys.front(), keys.back());
+    if (width != 0) slope_ = static_cast<Real>(keys.size() - 1) / width;
+  }
+
+  /// An index into `keys`, which must not be empty.
+  std::size_t guess(std::span<const Key> keys, Key key) const noexcept {
+    const Real position = distance(keys.front(), key) * slope_;
+    const auto last = static_cast<Real>(static_cast<std::int64_t>(keys.size() - 1));
+    // Written so that NaN, which is infinity times zero, gives 0.
+    return static_cast<std::size_t>(
+        static_cast<std::int64_t>(position > 0 ? std::min(position, last) : 0));
+  }
+
+ private:
+  using Real = std::common_type_t<Key, double>;
+
+  /// Half of `to - from`, which unlike the whole cannot overflow.
+  static Real distance(Key from, Key to) noexcept {
+    if constexpr (std::is_floating_point_v<Key>) {
+      return Real{to} / 2 - Real{from} / 2;
+    } else {
+      // Subtracted as integers, or large keys that are close together would round to the same.
+      const auto up = static_cast<std::uint64_t>(std::max(from, to)) -
+                      static_cast<std::uint64_t>(std::min(from, to));
+      return static_cast<Real>(up) * (to < from ? -0.5 : 0.5);
+    }
+  }
+
+  Real slope_ = 0;
+};
+
+/// How many of the sorted keys are at most `key`, looking first around `guess`.
+///
+/// The paper scans from the guess, which takes √n steps on clustered keys. This doubles its stride
+/// until it has passed the answer and then bisects, so it takes twice the logarithm of the error.
+template <class Key, class Compare>
+std::size_t gallop(std::span<const Key> keys, std::size_t guess, Key key, const Compare& less) {
+  const auto at_most = [&](Key other) { return !less(key, other); };
+  std::size_t lo = 0;  // The answer is from `lo` to `hi`.
+  std::size_t hi = keys.size();
+  std::size_t stride = 1;
+  if (at_most(keys[guess])) {
+    for (lo = guess + 1; stride <= hi - lo && at_most(keys[lo + stride - 1]); stride *= 2)
+      lo += stride;
+    hi = std::min(hi, lo + stride - 1);
+  } else {
+    for (hi = guess; stride <= hi && !at_most(keys[hi - stride]); stride *= 2) hi -= stride;
+    lo = hi - std::min(hi, stride - 1);
+  }
+  return lo + partition_point(keys.data() + lo, hi - lo, at_most);
+}
+
+/// As gallop(). Most guesses are off by only a few keys, so it first tries those without branches.
+template <NodeSearch Method, class Key, class Compare>
+[[gnu::always_inline]] inline std::size_t search_from(std::span<const Key> keys, std::size_t guess,
+                                                      Key key, const Compare& less) {
+  if constexpr (Method == NodeSearch::kFastest && VectorSearchable<Key, Compare>) {
+    constexpr std::size_t kWindow = 12;
+    if (keys.size() >= kWindow) {
+      const std::size_t last_start = keys.size() - kWindow;
+      const std::size_t start = std::min(guess - std::min(guess, kWindow / 2 - 1), last_start);
+      const std::size_t inside = rank<Method, kWindow>(keys.data() + start, kWindow, key, less);
+      if ((inside > 0 || start == 0) && (inside < kWindow || start == last_start))
+        return start + inside;
+    } else {
+      return partition_point(keys.data(), keys.size(),
+                             [&](Key other) { return !less(key, other); });
+    }
+  }
+  return gallop(keys, guess, key, less);
+}
+
+}  // namespace grove::detail::ist

@@ -1,0 +1,273 @@
+/// @file
+/// The C-IST of Prokopec, Brown and Alistarh, "Non-blocking interpolation search trees with
+/// doubly-logarithmic running time" (PPoPP 2020). Figure and line numbers are the paper's.
+///
+///                       ( 40 | 70 )                   A node over n keys has √n children, and a
+///                      /     |     `.                 search guesses the child from the key's
+///                      size.
+///            (10 20 30)  (40 50 60)  (70 80 90)
+///             _  v  v v   _  v  |  _   [65] v v v     Flat nodes hold their first values inline.
+///                            (50 55)                  Later inserts hang below them.
+///
+/// **Invariants.**
+/// 1. A node's separators never change, so neither does the range of keys that a slot covers. A key
+///    is in the one slot that covers it and holds no inner node.
+/// 2. A slot changes only by a DCSS that needs its node's status to be zero.
+/// 3. A node is frozen, by setting its status, before it leaves the tree.
+///
+/// **An update** changes one slot, which is where it is linearized, and then adds one to the
+/// counter of each node on its path. Nothing is ever rebalanced. When a node's count reaches a
+/// quarter of its initial size, its whole subtree is rebuilt in ideal shape. That keeps the depth
+/// O(log n) for any keys, and for smoothly distributed ones a search takes O(log log n) steps.
+///
+/// **Harmless races.** A search may read a subtree that is being rebuilt, or has been. By 2 and 3
+/// it sees what was there when the subtree left the tree, so it goes straight through and never
+/// helps. Counters only time the rebuilds, so they may be late or approximate.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <ostream>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/dictionary.h"
+#include "core/events.h"
+#include "core/inline_vector.h"
+#include "core/inspection.h"
+#include "core/mix.h"
+#include "core/queries.h"
+#include "core/sweep.h"
+#include "trees/ist/ideal.h"
+#include "trees/ist/inspector.h"
+#include "trees/ist/nodes.h"
+#include "trees/ist/options.h"
+#include "trees/ist/range_query.h"
+#include "trees/ist/rebuild_costs.h"
+#include "trees/ist/rebuilder.h"
+#include "trees/ist/state.h"
+
+namespace grove {
+
+/// What an InterpolationTree asks of its keys.
+template <class Key>
+concept ArithmeticKey = std::is_arithmetic_v<Key>;
+
+/// A lock-free Dictionary of numbers, for large sets that are mostly read. Not for many updates,
+/// nor where one may not be slow: now and then an update rebuilds the whole tree, which takes time
+/// and memory in proportion to its size.
+///
+/// All operations are lock-free. Updates can starve the queries over several keys. Every operation
+/// throws std::invalid_argument for a key that is NaN.
+template <ArithmeticKey Key, class Value, class Compare = std::less<Key>,
+          class Options = InterpolationOptions>
+  requires Storable<Key, Value, Compare>
+class InterpolationTree
+    : public Queries<InterpolationTree<Key, Value, Compare, Options>, Key, Value> {
+  using Tree = detail::ist::State<Key, Value, Compare, Options>;
+  using Node = typename Tree::Node;
+  using Item = typename Tree::Entry;
+  using Built = typename Tree::Built;
+  using Position = typename Tree::Position;
+  using Ideal = detail::ist::Ideal<Key, Value, Options>;
+  using Kind = detail::ist::Kind;
+
+ public:
+  InterpolationTree() : InterpolationTree(Compare()) {}
+  explicit InterpolationTree(const Compare& less) : tree_(less, Ideal::over({})) {}
+
+  /// The ideal tree over these entries, in linear time.
+  /// @throws std::invalid_argument unless their keys are strictly ascending.
+  explicit InterpolationTree(std::span<const std::pair<Key, Value>> sorted,
+                             const Compare& less = Compare())
+      : tree_(less, Ideal::over(checked_items(sorted, less), true)) {}
+
+  /// Figure 7. See Queries.
+  template <class Visitor>
+  auto lookup(const Key& key, Visitor visit) const {
+    const auto guard = tree_.epochs.pin();
+    const Position at = search(key, [](const Position&) {});
+    return visit(value_in(at.node->entry(at.index, at.word), key));
+  }
+
+  /// See Queries.
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+    for (const Key* bound : {sweep.lo, sweep.hi}) {
+      if (bound != nullptr) refuse_nan(*bound);
+    }
+    const auto guard = tree_.epochs.pin();
+    return detail::ist::RangeQuery(tree_, sweep).run();
+  }
+
+  InsertResult<Value> insert(const Key& key, const Value& value) {
+    return update(key, [&](Change& change) -> InsertResult<Value> {
+      if (change.present != nullptr) return {false, *change.present};
+      change.replacement = with(change, {key, std::addressof(value)});
+      return {true, value};
+    });
+  }
+
+  std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
+    return update(key, [&](Change& change) {
+      change.replacement = with(change, {key, std::addressof(value)});
+      change.counts = change.present == nullptr;
+      return change.copy_of_value();
+    });
+  }
+
+  std::optional<Value> erase(const Key& key) {
+    return update(key, [&](Change& change) {
+      if (change.present != nullptr) {
+        change.replacement = Built(plain_word(Kind::kEmpty, tree_.unique_number()));
+      }
+      return change.copy_of_value();
+    });
+  }
+
+  Validation validate() const { return detail::ist::Inspector(tree_).validate(); }
+  Shape shape() const { return detail::ist::Inspector(tree_).shape(); }
+  void write_graphviz(std::ostream& out) const {
+    detail::ist::Inspector(tree_).write_graphviz(out);
+  }
+
+  EventCounts events() const
+    requires Options::kCountEvents
+  {
+    return tree_.events.read(tree_.epochs.reclaimed());
+  }
+
+  RebuildCosts rebuild_costs() const
+    requires Options::kCountEvents
+  {
+    return tree_.costs.read();
+  }
+
+ private:
+  /// The slots above an update, from the top. Nodes deeper than this go uncounted, which only
+  /// postpones their rebuilding until that of an ancestor.
+  static constexpr std::size_t kCountedDepth = 64;
+  using Path = detail::InlineVector<Position, kCountedDepth>;
+
+  /// One attempt at an insert, overwrite or erase.
+  struct Change {
+    const std::optional<Item> resident;  ///< The entry in the key's slot, whatever its key.
+    const Value* const present;          ///< Its value, if it has the key.
+    Built replacement{detail::ist::kUnbuilt};
+    bool counts = true;  ///< Whether it wears the tree's shape, as an overwrite does not.
+
+    std::optional<Value> copy_of_value() const {
+      return present ? std::optional<Value>(std::in_place, *present) : std::nullopt;
+    }
+  };
+
+  static void refuse_nan(Key key) {
+    if constexpr (std::is_floating_point_v<Key>) {
+      if (std::isnan(key)) throw std::invalid_argument("grove::InterpolationTree: a key is NaN");
+    }
+  }
+
+  static std::vector<Item> checked_items(std::span<const std::pair<Key, Value>> sorted,
+                                         const Compare& less) {
+    std::vector<Item> items;
+    items.reserve(sorted.size());
+    for (const auto& [key, value] : sorted) {
+      refuse_nan(key);
+      if (!items.empty() && !less(items.back().key, key)) {
+        throw std::invalid_argument("grove::InterpolationTree: the key at index " +
+                                    std::to_string(items.size()) + " is not above the one before");
+      }
+      items.push_back({key, std::addressof(value)});
+    }
+    return items;
+  }
+
+  /// The slot that covers `key`. Calls `pass` with each slot above it.
+  template <class Pass>
+  [[gnu::always_inline]] Position search(Key key, Pass pass) const {
+    refuse_nan(key);
+    Position at = tree_.read(tree_.holder(), 0);
+    while (Node* node = at.below()) {
+      pass(at);
+      at = tree_.read(node, node->template route<Options::kSearch>(key, tree_.less));
+    }
+    return at;
+  }
+
+  const Value* value_in(const std::optional<Item>& entry, Key key) const {
+    const bool matches = entry && !tree_.less(key, entry->key) && !tree_.less(entry->key, key);
+    return matches ? entry->value : nullptr;
+  }
+
+  /// The paper's createFrom: what the slot holds once `item` is stored.
+  Built with(const Change& change, Item item) const {
+    if (change.present != nullptr) item.key = change.resident->key;
+    if (change.present != nullptr || !change.resident) return Ideal::over({&item, 1});
+    const Item other = *change.resident;
+    return Ideal::over(tree_.less(item.key, other.key) ? std::array{item, other}
+                                                       : std::array{other, item});
+  }
+
+  /// Figure 2. `decide(change)` gives the result, and the slot's new contents if there are any.
+  template <class Decide>
+  auto update(Key key, const Decide& decide) {
+    for (;; tree_.events.count(Event::kRetry)) {
+      auto guard = tree_.epochs.pin();
+      Path path;
+      typename Tree::Record* in_the_way = nullptr;
+      const Position at = search(key, [&](const Position& above) {
+        if (path.size() < kCountedDepth) path.push_back(above);
+        if (in_the_way == nullptr && detail::ist::kind_of(above.word) == Kind::kRebuild) {
+          in_the_way = detail::ist::as<typename Tree::Record>(above.word);
+        }
+      });
+      const auto resident = at.node->entry(at.index, at.word);
+      Change change{resident, value_in(resident, key)};
+      auto result = decide(change);
+      if (change.replacement.word() == detail::ist::kUnbuilt) return result;
+      if (in_the_way != nullptr) {
+        tree_.events.count(Event::kHelp);
+        detail::ist::Rebuilder(tree_, guard).help(*in_the_way);
+        continue;
+      }
+
+      const bool boxed = detail::ist::kind_of(at.word) == Kind::kSingle;
+      const auto random = detail::mix(tree_.unique_number());
+      guard.reserve(boxed);
+      if (tree_.swap(at, change.replacement.word()) != detail::Dcss::Result::kSuccess) continue;
+      change.replacement.release();
+      if (boxed) guard.retire(detail::ist::as<detail::ist::Single<Key, Value>>(at.word));
+      if (const Position* due = change.counts ? count_update(path, random) : nullptr) {
+        detail::ist::Rebuilder(tree_, guard).start(*due);
+      }
+      return result;
+    }
+  }
+
+  /// Lines 19 to 27. Returns the slot of the highest node that is due for rebuilding, or null.
+  static const Position* count_update(const Path& path, std::uint64_t random) noexcept {
+    const Position* due = nullptr;
+    for (const Position& above : path) {
+      Node& node = *above.below();
+      const std::uint64_t count = node.multicounter
+                                      ? node.multicounter->increment(random)
+                                      : node.updates.fetch_add(1, std::memory_order_relaxed) + 1;
+      if (due == nullptr && count >= node.budget) due = &above;
+    }
+    return due;
+  }
+
+  Tree tree_;
+};
+
+}  // namespace grove

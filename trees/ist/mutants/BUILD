@@ -1,0 +1,32 @@
+# Bugs planted in DCSS and the interpolation tree. Each test passes if the scheduler finds its bug.
+
+load("//check:defs.bzl", "mutant_test")
+
+[
+    mutant_test(
+        name = name,
+        after = after,
+        before = before,
+        expect = expect,
+        file = file,
+        header = "trees/ist/test_variants.h",
+        keys = 16,
+        scenarios = scenarios,
+        type = "grove::detail::ist::TinyTree",
+        deps = ["//trees/ist:test_variants"],
+    )
+    for name, file, before, after, expect, scenarios in [
+        ("update_ignores_freezing", "core/dcss.h", "guard->load() == 0", "true", "not-linearizable", []),
+        # As Figure 3 is printed: the keys below a lower rebuild are neither frozen nor counted.
+        ("marking_skips_rebuilds", "trees/ist/rebuilder.h", "if (Node* child = at.below()) {\n        size +=", "if (kind_of(at.word) == Kind::kRebuild) continue;\n if (Node* child = at.below()) {\n size +=", "not-linearizable", []),
+        ("overtaken_rebuild_leaks", "trees/ist/nodes.h", "destroy<Key, Value>(rebuild->new_target.load());", "", "leak", []),
+        (
+            "unvalidated_range",
+            "trees/ist/range_query.h",
+            "std::ranges::all_of(seen_, unchanged)",
+            "true",
+            "not-linearizable",
+            ["insert(1,1) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],
+        ),
+    ]
+]

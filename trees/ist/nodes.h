@@ -1,0 +1,241 @@
+/// @file
+/// The data types of the interpolation tree (Figures 1 and 4 of the paper).
+
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <new>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "core/dcss.h"
+#include "core/multicounter.h"
+#include "trees/ist/interpolation_search.h"
+
+namespace grove::detail::ist {
+
+using Word = Dcss::Word;
+using Slot = std::atomic<Word>;
+
+/// What a slot holds, by its word's low three bits.
+enum class Kind : Word {
+  kInner,    ///< A pointer to an Inner. The null one is a child that has not been built yet.
+  kSingle,   ///< A pointer to a Single.
+  kRebuild,  ///< A pointer to a Rebuild.
+  kEmpty,    ///< Nothing. The other bits are a stamp, so that a slot never has the same word twice.
+  kInline,   ///< The entry that this flat node was built with: the key to the left, and its value.
+};
+
+inline constexpr Word kUnbuilt = 0;
+
+constexpr Kind kind_of(Word word) noexcept { return static_cast<Kind>(word & Dcss::kTagBits); }
+constexpr Word plain_word(Kind kind, Word stamp = 0) noexcept {
+  return stamp << 3 | static_cast<Word>(kind);
+}
+
+template <class T>
+Word word_of(const T* object) noexcept {
+  static_assert(alignof(T) > Dcss::kTagBits);
+  return reinterpret_cast<std::uintptr_t>(object) | static_cast<Word>(T::kKind);
+}
+
+template <class T>
+T* as(Word word) noexcept {
+  return reinterpret_cast<T*>(word -
+                              static_cast<Word>(T::kKind));  // NOLINT(performance-no-int-to-ptr)
+}
+
+/// An entry that lives somewhere else.
+template <class Key, class Value>
+struct Item {
+  Key key;
+  const Value* value;
+};
+
+template <class Key, class Value>
+struct alignas(std::max({alignof(Word), alignof(Key), alignof(Value)})) Single {
+  static constexpr Kind kKind = Kind::kSingle;
+  const Key key;
+  const Value value;
+};
+
+/// One allocation: this header, the separators, the slots, and in a flat node the values.
+///
+///     wide:   | k0 k1 k2 |   child child child child
+///     flat:   | k0 k1 k2 |   Empty Inline Inline Inline |   v0 v1 v2
+///
+/// A flat node saves a Single for each of its keys, and the cache miss of reaching it. Only the
+/// slots, the status and the counters ever change.
+template <class Key, class Value>
+class Inner {
+ public:
+  static constexpr Kind kKind = Kind::kInner;
+  using Entry = Item<Key, Value>;
+
+  struct Free {
+    void operator()(Inner* node) const noexcept {
+      std::destroy_n(node->values(), node->value_count_);
+      node->~Inner();
+      ::operator delete(node, kAlignment);
+    }
+  };
+  /// Owns the node, but not its children.
+  using Owned = std::unique_ptr<Inner, Free>;
+
+  static Owned make_flat(std::span<const Entry> entries, std::size_t budget) {
+    Owned node = make(entries, entries.size(), budget);
+    node->slot(0).store(plain_word(Kind::kEmpty), std::memory_order_relaxed);
+    for (const Entry& entry : entries) {
+      std::construct_at(node->values() + node->value_count_, *entry.value);
+      node->slot(++node->value_count_).store(plain_word(Kind::kInline), std::memory_order_relaxed);
+    }
+    return node;
+  }
+
+  /// Its children are kUnbuilt.
+  static Owned make_wide(std::span<const Entry> separators, std::size_t budget) {
+    return make(separators, 0, budget);
+  }
+
+  bool is_flat() const noexcept { return value_count_ > 0; }
+  std::size_t degree() const noexcept { return std::size_t{key_count_} + 1; }
+  std::span<const Key> keys() const noexcept { return {at<Key>(sizeof(Inner)), key_count_}; }
+  Slot& slot(std::size_t index) const noexcept { return at<Slot>(slots_offset(key_count_))[index]; }
+
+  std::size_t bytes() const noexcept {
+    return total_bytes(key_count_, value_count_) + (multicounter ? multicounter->bytes() : 0);
+  }
+
+  /// The index of the child that covers `key`.
+  template <NodeSearch Method, class Compare>
+  [[gnu::always_inline]] std::size_t route(Key key, const Compare& less) const {
+    if (key_count_ == 0) return 0;
+    const std::size_t guess = line_.guess(keys(), key);
+    // These misses then overlap that of the keys.
+    __builtin_prefetch(&slot(guess + 1));
+    if (is_flat()) __builtin_prefetch(values() + guess);
+    return search_from<Method>(keys(), guess, key, less);
+  }
+
+  /// The entry in a slot that holds `word`, if it holds one.
+  std::optional<Entry> entry(std::size_t index, Word word) const noexcept {
+    if (kind_of(word) == Kind::kInline) return Entry{keys()[index - 1], values() + (index - 1)};
+    if (kind_of(word) != Kind::kSingle) return std::nullopt;
+    const auto* single = as<Single<Key, Value>>(word);
+    return Entry{single->key, std::addressof(single->value)};
+  }
+
+  static constexpr Word kFrozen = 1;   ///< No slot of this node can change any more.
+  static constexpr Word kCounted = 2;  ///< Nor any below it, and the other bits count their keys.
+
+  std::atomic<Word> status = 0;                ///< The guard of every DCSS on the slots.
+  std::unique_ptr<MultiCounter> multicounter;  ///< If there is one, it replaces `updates`.
+  std::atomic<std::uint32_t> updates = 0;      ///< Below this node, since it was built.
+  const std::uint32_t budget;                  ///< How many of them make it due for rebuilding.
+  std::atomic<std::uint32_t> next_mark = 0;  ///< Deals out the children to the threads that freeze.
+
+ private:
+  static constexpr std::align_val_t kAlignment{
+      std::max({alignof(Word), alignof(Key), alignof(Value)})};
+
+  static constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) noexcept {
+    return (bytes + unit - 1) / unit * unit;
+  }
+  static constexpr std::size_t slots_offset(std::size_t keys) noexcept {
+    return round_up(sizeof(Inner) + keys * sizeof(Key), alignof(Slot));
+  }
+  static constexpr std::size_t values_offset(std::size_t keys) noexcept {
+    return round_up(slots_offset(keys) + (keys + 1) * sizeof(Slot), alignof(Value));
+  }
+  static constexpr std::size_t total_bytes(std::size_t keys, std::size_t values) noexcept {
+    return values_offset(keys) + values * sizeof(Value);
+  }
+
+  static Owned make(std::span<const Entry> keys, std::size_t values, std::size_t budget) {
+    return Owned(new (::operator new(total_bytes(keys.size(), values), kAlignment))
+                     Inner(keys, budget));
+  }
+
+  Inner(std::span<const Entry> entries, std::size_t updates_allowed) noexcept
+      : budget(static_cast<std::uint32_t>(std::clamp<std::size_t>(updates_allowed, 1, INT32_MAX))),
+        key_count_(static_cast<std::uint32_t>(entries.size())) {
+    for (std::size_t i = 0; i < key_count_; ++i) at<Key>(sizeof(Inner))[i] = entries[i].key;
+    for (std::size_t i = 0; i < degree(); ++i) std::construct_at(&slot(i), kUnbuilt);
+    line_ = Line<Key>(keys());
+  }
+
+  template <class T>
+  T* at(std::size_t offset) const noexcept {
+    return reinterpret_cast<T*>(reinterpret_cast<char*>(const_cast<Inner*>(this)) + offset);
+  }
+
+  Value* values() const noexcept { return at<Value>(values_offset(key_count_)); }
+
+  const std::uint32_t key_count_;
+  std::uint32_t value_count_ = 0;
+  Line<Key> line_;
+};
+
+/// Stands between a subtree that is being rebuilt and its parent.
+template <class Key, class Value>
+struct Rebuild {
+  static constexpr Kind kKind = Kind::kRebuild;
+
+  Inner<Key, Value>* const target;
+  Inner<Key, Value>* const parent;
+  const std::size_t index;
+  Slot new_target = kUnbuilt;
+  std::atomic<std::size_t> next_child = 0;  ///< Deals out the new children to the builders.
+};
+
+/// The inner node that a word leads to, looking through a Rebuild; or null.
+template <class Key, class Value>
+Inner<Key, Value>* inner_of(Word word) noexcept {
+  if (kind_of(word) == Kind::kRebuild) [[unlikely]]
+    return as<Rebuild<Key, Value>>(word)->target;
+  return kind_of(word) == Kind::kInner ? as<Inner<Key, Value>>(word) : nullptr;
+}
+
+/// Frees all that a word owns. No thread may be able to reach it.
+///
+/// A Rebuild that is still in its slot has not finished, and now never will, so it owns both its
+/// old and its new subtree. That is how a rebuild that a higher one has overtaken is reclaimed.
+template <class Key, class Value>
+void destroy(Word word) noexcept {
+  if (kind_of(word) == Kind::kSingle) {
+    delete as<Single<Key, Value>>(word);
+  } else if (kind_of(word) == Kind::kRebuild) {
+    const std::unique_ptr<Rebuild<Key, Value>> rebuild(as<Rebuild<Key, Value>>(word));
+    destroy<Key, Value>(word_of(rebuild->target));
+    destroy<Key, Value>(rebuild->new_target.load());
+  } else if (kind_of(word) == Kind::kInner && word != kUnbuilt) {
+    const typename Inner<Key, Value>::Owned node(as<Inner<Key, Value>>(word));
+    for (std::size_t i = 0; i < node->degree(); ++i) destroy<Key, Value>(node->slot(i).load());
+  }
+}
+
+/// Owns a subtree that no other thread has seen.
+template <class Key, class Value>
+class Subtree {
+ public:
+  explicit Subtree(Word word) noexcept : word_(word) {}
+  Subtree(Subtree&& other) noexcept : word_(other.release()) {}
+  Subtree& operator=(Subtree&& other) noexcept {
+    std::swap(word_, other.word_);
+    return *this;
+  }
+  ~Subtree() { destroy<Key, Value>(word_); }
+
+  Word word() const noexcept { return word_; }
+  Word release() noexcept { return std::exchange(word_, kUnbuilt); }
+
+ private:
+  Word word_;
+};
+
+}  // namespace grove::detail::ist

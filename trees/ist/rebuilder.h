@@ -1,0 +1,193 @@
+/// @file
+/// Replaces a worn subtree by an ideal one, without locks (Figures 3, 5 and 6 of the paper).
+///
+///     1. announce        2. freeze, count     3. build              4. swing
+///
+///       parent              parent              parent               parent
+///         |                   |                   |                    |
+///      Rebuild             Rebuild             Rebuild --> new        new
+///         |                   |                   |       / | `.     / | `.
+///        old               old, frozen           old     A  _  C    A  B  C
+///
+/// Each update that meets the Rebuild runs steps 2 to 4 too. Threads take children from a counter
+/// so as to work on different ones. A thread may stop with its child half done, so each then goes
+/// over all the children again and does whatever is missing. Nobody ever waits.
+
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/dcss.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/mix.h"
+#include "trees/ist/ideal.h"
+#include "trees/ist/nodes.h"
+#include "trees/ist/rebuild_costs.h"
+
+namespace grove::detail::ist {
+
+template <class Tree>
+class Rebuilder {
+  using Options = typename Tree::Options;
+  using Node = typename Tree::Node;
+  using Entry = typename Tree::Entry;
+  using Record = typename Tree::Record;
+  using Built = typename Tree::Built;
+  using Position = typename Tree::Position;
+  using Shapes = Ideal<typename Tree::Key, typename Tree::Value, Options>;
+
+ public:
+  Rebuilder(Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
+
+  /// Rebuilds the inner node in that slot, unless someone else has begun to.
+  ///
+  /// The update that called this has already taken effect, so it must not fail now. After an
+  /// exception the Rebuild stays where it is, and the next update below it goes on.
+  [[gnu::noinline]] void start(const Position& at) noexcept {
+    try {
+      std::unique_ptr<Record> record(new Record{at.below(), at.node, at.index});
+      if (tree_.swap(at, word_of(record.get())) == Dcss::Result::kSuccess) help(*record.release());
+    } catch (...) {
+      tree_.rebuild_abandoned.store(true, std::memory_order_relaxed);
+    }
+  }
+
+  /// When this returns, the rebuild has been finished, or overtaken by a higher one.
+  [[gnu::noinline]] void help(Record& record) {
+    const auto since = tree_.costs.start();
+    const std::size_t size = freeze(*record.target);
+    tree_.costs.add(kMarking, keys_marked_, since);
+
+    if (Options::kCollaborative && size > Options::kFlatSize) {
+      build_together(record, size);
+    } else {
+      build_into(record.new_target, record, 0, size, is_root(record));
+    }
+
+    guard_.reserve(1);
+    const Position slot{record.parent, record.index, word_of(&record)};
+    const Dcss::Result result = tree_.swap(slot, record.new_target.load());
+    if (result == Dcss::Result::kSuccess) {
+      guard_.retire(&record, tree_);
+      tree_.events.count(Event::kRebuild);
+    } else if (result == Dcss::Result::kGuardSet) {
+      tree_.events.count(Event::kOvertaken);  // The higher rebuild frees the record: see destroy().
+    }
+  }
+
+ private:
+  static constexpr std::size_t kNoMore = SIZE_MAX;
+
+  bool is_root(const Record& record) const noexcept { return record.parent == tree_.holder(); }
+
+  /// The paper's markAndCount. Its slots are read through DCSS, unlike line 51: an update that saw
+  /// the status just before it was set can still succeed just after. It also goes through the
+  /// Rebuilds of lower nodes, whose keys Figure 3 forgets.
+  std::size_t freeze(Node& node) noexcept {
+    Word status = node.status.load();
+    if (status == 0) node.status.compare_exchange_strong(status, Node::kFrozen);
+    if (status & Node::kCounted) return status >> 2;
+
+    if (Options::kCollaborative && !node.is_flat() && node.degree() > Options::kFlatSize) {
+      for (std::size_t i = 0; (i = node.next_mark.fetch_add(1)) < node.degree();) {
+        if (Node* child = tree_.read(&node, i).below()) freeze(*child);
+      }
+    }
+    std::size_t size = 0;
+    for (std::size_t i = 0; i < node.degree(); ++i) {
+      const Position at = tree_.read(&node, i);
+      if (Node* child = at.below()) {
+        size += freeze(*child);
+      } else if (kind_of(at.word) != Kind::kEmpty) {
+        ++size;
+        ++keys_marked_;
+      }
+    }
+    node.status.store(size << 2 | Node::kCounted | Node::kFrozen, std::memory_order_release);
+    return size;
+  }
+
+  /// Figure 6. The top is published with all its separators, which the paper's builders write one
+  /// by one: so they are never written while a search reads them.
+  void build_together(Record& record, std::size_t size) {
+    const Shares shares(size);
+    if (record.new_target.load() == kUnbuilt) {
+      const auto since = tree_.costs.start();
+      const auto separators =
+          select(record, shares.children() - 1, [&](std::size_t i) { return shares.start(i + 1); });
+      offer(record.new_target, Shapes::childless(separators, size, is_root(record)), 0, since);
+    }
+
+    Node& top = *as<Node>(record.new_target.load());
+    const auto build_child = [&](std::size_t i) {
+      build_into(top.slot(i), record, shares.start(i), shares.size(i), false);
+    };
+    for (std::size_t i = 0; (i = record.next_child.fetch_add(1)) < shares.children();)
+      build_child(i);
+    // From a random child, so that the threads that sweep do not all build the same one.
+    const std::size_t first = mix(tree_.unique_number()) % shares.children();
+    for (std::size_t i = 0; i < shares.children(); ++i)
+      build_child((first + i) % shares.children());
+  }
+
+  /// Fills the slot, unless it has been, with the ideal tree over some entries of the old subtree.
+  void build_into(Slot& slot, const Record& record, std::size_t first, std::size_t size,
+                  bool root) {
+    if (slot.load() != kUnbuilt) return;
+    const auto since = tree_.costs.start();
+    const auto entries = select(record, size, [&](std::size_t i) { return first + i; });
+    offer(slot, Shapes::over(entries, root), size, since);
+  }
+
+  /// A plain CAS will do: the slot is unbuilt only before the new subtree is in the tree.
+  void offer(Slot& slot, Built built, std::size_t keys, auto since) noexcept {
+    Word unbuilt = kUnbuilt;
+    const bool used = slot.compare_exchange_strong(unbuilt, built.word());
+    if (used) {
+      built.release();
+    } else {
+      tree_.events.count(Event::kDiscard);
+    }
+    tree_.costs.add(used ? kBuilding : kDiscarded, keys, since);
+  }
+
+  /// The `count` entries of the old subtree whose ranks are `rank_of(0)` < `rank_of(1)` < ...
+  template <class RankOf>
+  std::vector<Entry> select(const Record& record, std::size_t count, const RankOf& rank_of) const {
+    std::vector<Entry> entries;
+    entries.reserve(count);
+    std::size_t wanted = count == 0 ? kNoMore : rank_of(0);
+    visit(*record.target, 0, wanted, [&](const Entry& entry) {
+      entries.push_back(entry);
+      wanted = entries.size() == count ? kNoMore : rank_of(entries.size());
+    });
+    return entries;
+  }
+
+  /// Calls `take`, which advances `wanted`, for each wanted entry under a node whose first has
+  /// `rank`. The counts left by freeze() let it skip whole subtrees.
+  template <class Take>
+  void visit(Node& node, std::size_t rank, const std::size_t& wanted, const Take& take) const {
+    for (std::size_t i = 0; i < node.degree() && wanted != kNoMore; ++i) {
+      const Position at = tree_.read(&node, i);
+      if (Node* child = at.below()) {
+        const std::size_t size = child->status.load() >> 2;
+        if (wanted < rank + size) visit(*child, rank, wanted, take);
+        rank += size;
+      } else if (kind_of(at.word) != Kind::kEmpty && rank++ == wanted) {
+        take(*node.entry(i, at.word));
+      }
+    }
+  }
+
+  Tree& tree_;
+  EpochDomain::Guard& guard_;
+  std::size_t keys_marked_ = 0;
+};
+
+}  // namespace grove::detail::ist

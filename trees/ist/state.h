@@ -1,0 +1,73 @@
+/// @file
+/// What the operations, the rebuilding and the inspection of an interpolation tree all work on.
+
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+
+#include "core/dcss.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/per_thread.h"
+#include "core/thread_index.h"
+#include "trees/ist/nodes.h"
+#include "trees/ist/rebuild_costs.h"
+
+namespace grove::detail::ist {
+
+template <class KeyType, class ValueType, class Compare, class TreeOptions>
+struct State {
+  using Key = KeyType;
+  using Value = ValueType;
+  using Options = TreeOptions;
+  using Node = Inner<Key, Value>;
+  using Entry = Item<Key, Value>;
+  using Record = Rebuild<Key, Value>;
+  using Built = Subtree<Key, Value>;
+
+  /// A slot, and what it held.
+  struct Position {
+    Node* node;
+    std::size_t index;
+    Word word;
+
+    Node* below() const noexcept { return inner_of<Key, Value>(word); }
+  };
+
+  State(const Compare& order, Built root) : less(order) { holder()->slot(0) = root.release(); }
+
+  /// The node above the root. It has one slot, and is never counted or rebuilt.
+  Node* holder() const noexcept { return as<Node>(holder_.word()); }
+
+  Position read(Node* node, std::size_t index) const noexcept {
+    return {node, index, dcss.read(node->slot(index))};
+  }
+
+  Dcss::Result swap(const Position& at, Word fresh) {
+    return dcss.swap(at.node->slot(at.index), at.word, fresh, at.node->status);
+  }
+
+  /// A number, never 0, that no call has returned before.
+  Word unique_number() { return ++numbers_.local() * kMaxThreads + thread_index(); }
+
+  /// Frees a finished rebuild and its old subtree. The new one is in the tree.
+  static void dispose(Record* finished) noexcept {
+    finished->new_target.store(kUnbuilt, std::memory_order_relaxed);
+    destroy<Key, Value>(word_of(finished));
+  }
+
+  [[no_unique_address]] const Compare less;
+  /// Set once an exception has cut a rebuild short. It is then left for the next update to finish.
+  std::atomic<bool> rebuild_abandoned = false;
+  mutable Dcss dcss;
+  mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
+  [[no_unique_address]] EventCounter<Options::kCountEvents> events;
+  [[no_unique_address]] CostMeter<Options::kCountEvents> costs;
+
+ private:
+  const Built holder_{word_of(Node::make_wide({}, 0).release())};
+  PerThread<Word> numbers_;
+};
+
+}  // namespace grove::detail::ist
