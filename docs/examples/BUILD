@@ -27,3 +27,16 @@ dictionary_test(
     type = "example::UnbalancedBst",
     deps = [":unbalanced_bst"],
 )
+
+cc_library(
+    name = "sorted_array",
+    hdrs = ["sorted_array.h"],
+    visibility = ["//trees/catree:__pkg__"],
+    deps = [
+        "//core:dictionary",
+        "//core:inspection",
+        "//core:queries",
+        "//core:sweep",
+        "//trees/catree:ca_tree",
+    ],
+)

@@ -73,6 +73,7 @@ struct Structure {
   bool can_erase;
   bool can_scan;
   std::unique_ptr<Subject> (*create)();
+  const char* unavailable = nullptr;  ///< Why it cannot run on this machine, if it cannot.
 };
 
 inline constexpr std::string_view kBaseline = "locked";       ///< Tables give ratios to this...

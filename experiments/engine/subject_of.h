@@ -92,7 +92,9 @@ Structure describe(std::string_view name, Kind kind, std::string_view summary,
   const auto create = []() -> std::unique_ptr<Subject> {
     return std::make_unique<SubjectOf<Map>>();
   };
-  return {name, summary, kind, runs, Erasing<Map>, Scanning<Map>, create};
+  Structure structure{name, summary, kind, runs, Erasing<Map>, Scanning<Map>, create};
+  if constexpr (requires { Map::unavailable(); }) structure.unavailable = Map::unavailable();
+  return structure;
 }
 
 }  // namespace grove::detail::experiments

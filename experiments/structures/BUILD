@@ -3,6 +3,8 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "SEQUENTIAL", "registering_library", "registry", "structure")
 
+CA_TREE = "CaTree<Key, Value, std::less<Key>, CaTreeOptions::Paper<CaVariant::%s>>"
+
 registry(
     name = "structures",
     structures = [
@@ -14,6 +16,39 @@ registry(
         structure("chromatic6", HANDCRAFTED, "//trees/llx:chromatic_tree", "ChromaticTree<Key, Value, std::less<Key>, RelaxedBstOptions::Paper6>", "The chromatic tree with six violations allowed on a path"),
         structure("relaxed-avl", HANDCRAFTED, "//trees/llx:relaxed_avl_tree", "RelaxedAvlTree<Key, Value>", "A lock-free AVL tree with relaxed balance"),
         structure("lf-abtree", HANDCRAFTED, "//trees/llx:lock_free_abtree", "LockFreeAbTree<Key, Value>", "The lock-free (a,b)-tree, whose updates copy a leaf"),
+        structure("c-ist", HANDCRAFTED, "//trees/ist:interpolation_tree", "InterpolationTree<Key, Value>", "The lock-free interpolation search tree"),
+        structure("catree-opt", HANDCRAFTED, "//trees/catree:ca_tree", "CaTree<Key, Value>", "The contention adapting tree with optimistic reads"),
+        structure(
+            "catree",
+            HANDCRAFTED,
+            "//trees/catree:ca_tree",
+            CA_TREE % "kPlain",
+            "The CA tree in which every operation locks",
+        ),
+        structure(
+            "catree-lf",
+            HANDCRAFTED,
+            "//trees/catree:ca_tree",
+            CA_TREE % "kLockFree",
+            "The CA tree with lock-free base nodes for hot keys",
+            False,
+        ),
+        structure(
+            "catree-rw",
+            HANDCRAFTED,
+            "//trees/catree:ca_tree",
+            CA_TREE % "kReadersWriter",
+            "The CA tree with readers-writer locks",
+            False,
+        ),
+        structure(
+            "catree-hle",
+            HANDCRAFTED,
+            "//trees/catree:ca_tree",
+            CA_TREE % "kElided",
+            "The CA tree with lock elision through Intel RTM",
+            False,
+        ),
         structure("occ-abtree-paper", HANDCRAFTED, "//trees/abtree:occ_abtree", "OccAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The OCC-ABtree with its paper's parameters", False),
         structure("elim-abtree-paper", HANDCRAFTED, "//trees/abtree:elim_abtree", "ElimAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The Elim-ABtree with its paper's parameters", False),
         structure("seq-treap", SEQUENTIAL, "//uc:treap", "Treap<Key, Value>", "A treap updated in place, unsynchronised", False),

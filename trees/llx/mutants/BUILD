@@ -17,14 +17,14 @@ mutant_test(
 bst_mutant(
     name = "reused_node",
     after = [
-        "static TreeNode empty; auto* node = &empty;",
+        "static auto* node = [] { static TreeNode one; one.vacant_ = true; return &one; }();",
         "",
     ],
     before = [
-        "auto* node = new TreeNode;",
+        "auto* node = new TreeNode;\n    node->vacant_ = true;",
         "delete node;",
     ],
-    expect = "not-linearizable",
+    expect = "use-after-free",
     file = "trees/llx/trunk.h",
     scenarios = ["[insert(1,1) erase(1) | insert(2,2)] find(1)"],
 )
@@ -43,7 +43,7 @@ bst_mutant(
     name = "missing_llx",
     after = "{records.data(), std::min<std::size_t>(count, 2)}",
     before = "{records.data(), count}",
-    expect = "not-linearizable",
+    expect = "use-after-free",
     file = "trees/llx/tree_update.h",
 )
 
@@ -51,7 +51,7 @@ bst_mutant(
     name = "marked_read_once",
     after = "!running && !finalized",
     before = "!running && !record.marked()",
-    expect = "not-linearizable",
+    expect = "use-after-free",
     file = "core/llx_scx.h",
 )
 
@@ -64,11 +64,12 @@ bst_mutant(
     progress = "lock-free",
 )
 
+# Once paths differ in weight, cleanup meets a shape that no step fits and tries for ever.
 chromatic_mutant(
     name = "wrong_weight",
     after = "node(p, 1, lighter(x), A), relabel(m, 0));",
     before = "node(p, 1, lighter(x), A), relabel(m, 1));",
-    expect = "invalid",
+    expect = "livelock",
     file = "trees/llx/chromatic_steps.h",
 )
 
@@ -78,4 +79,5 @@ chromatic_mutant(
     before = " && Trunk::Domain::vlx(seen_)",
     expect = "not-linearizable",
     file = "trees/llx/tree_query.h",
+    scenarios = ["insert(1,1) insert(2,2) insert(3,3) insert(4,4) insert(5,5) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],
 )

@@ -1,0 +1,122 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//check:defs.bzl", "dictionary_test", "scheduled_test")
+load("//tools:defs.bzl", "grove_test")
+
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "ca_tree",
+    hdrs = [
+        "adaptation.h",
+        "ca_tree.h",
+        "held_bases.h",
+        "inspector.h",
+        "options.h",
+        "range_query.h",
+        "routing.h",
+        "rtm.h",
+        "solo.h",
+    ],
+    visibility = ["//visibility:public"],
+    deps = [
+        "//core:backoff",
+        "//core:cache_line",
+        "//core:dictionary",
+        "//core:epoch",
+        "//core:events",
+        "//core:graphviz",
+        "//core:inspection",
+        "//core:options",
+        "//core:queries",
+        "//core:rw_lock",
+        "//core:seq_lock",
+        "//core:side",
+        "//core:sweep",
+        "//core:thread_index",
+        "//core:ttas_lock",
+        "//uc:avl_tree",
+    ],
+)
+
+cc_library(
+    name = "test_variants",
+    testonly = True,
+    hdrs = ["test_variants.h"],
+    deps = [
+        ":ca_tree",
+        "//docs/examples:sorted_array",
+    ],
+)
+
+ADAPTS = [
+    "base-join",
+    "base-split",
+    "reclaim",
+    "retry",
+]
+
+GOES_LOCK_FREE = [
+    "enter-lock-free",
+    "leave-lock-free",
+    "lock-free-update",
+]
+
+dictionary_test(
+    name = "ca_tree_test",
+    header = "trees/catree/ca_tree.h",
+    progress = "blocking",
+    steps = 2000000,
+    type = "grove::CaTree",
+    deps = [":ca_tree"],
+)
+
+[
+    dictionary_test(
+        name = name,
+        contract = contract,
+        events = events,
+        header = "trees/catree/test_variants.h",
+        integers_only = True,
+        progress = "blocking",
+        steps = 6000000,
+        type = "grove::detail::catree::" + type,
+        deps = [":test_variants"],
+    )
+    for name, type, contract, events in [
+        ("plain_test", "NervousPlainTree", False, ADAPTS),
+        (
+            "optimistic_test",
+            "NervousTree",
+            False,
+            ADAPTS + ["scan-locked"],
+        ),
+        (
+            "lock_free_test",
+            "NervousLockFreeTree",
+            True,
+            ADAPTS + GOES_LOCK_FREE,
+        ),
+        ("readers_writer_test", "NervousArrayTree", True, ADAPTS),
+        ("fissile_test", "FissileTree", False, GOES_LOCK_FREE),
+    ]
+]
+
+dictionary_test(
+    name = "elided_test",
+    events = ADAPTS,
+    header = "trees/catree/test_variants.h",
+    progress = "blocking",
+    steps = 6000000,
+    type = "grove::detail::catree::AbortingTree",
+    deps = [":test_variants"],
+)
+
+grove_test(
+    name = "variants_test",
+    deps = [":ca_tree"],
+)
+
+scheduled_test(
+    name = "adaptation_test",
+    deps = [":test_variants"],
+)

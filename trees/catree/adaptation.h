@@ -1,0 +1,159 @@
+/// @file
+/// How the CA tree follows its contention: splits, joins, and the way into and out of the lock-free
+/// state (Figures 4 and 5 and Section V-C of the paper).
+
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/side.h"
+#include "trees/catree/options.h"
+#include "trees/catree/routing.h"
+#include "trees/catree/solo.h"
+
+namespace grove::detail::catree {
+
+/// Each function is given a valid base node whose lock the caller holds. Each allocates and
+/// compares before it changes anything, so an exception leaves the tree as it was.
+template <class Tree>
+class Adaptation {
+  using Key = typename Tree::Key;
+  using Base = typename Tree::Base;
+  using Route = typename Tree::Route;
+  using Options = typename Tree::Options;
+  using Solitary = Solo<Key, typename Tree::Value>;
+
+ public:
+  Adaptation(const Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
+
+  /// Figure 3, lines 16 to 22. The operation is done, so a failure only postpones the adaptation.
+  [[gnu::noinline]] void adapt(Base& base) noexcept {
+    const bool contended = std::exchange(base.statistics, 0) > Options::kMaxContention;
+    try {
+      if (!contended) {
+        join(base);
+      } else if (const Key* middle = base.contents.middle_key()) {
+        split(base, *middle);
+      } else if constexpr (Tree::kVariant == CaVariant::kLockFree) {
+        enter_lock_free_state(base);
+      }
+    } catch (...) {  // NOLINT(bugprone-empty-catch)
+    }
+  }
+
+  /// Does nothing in the locking state. Updaters that saw the lock free may still be at work, and
+  /// no more can start.
+  void leave_lock_free_state(Base& base) {
+    if constexpr (Tree::kVariant == CaVariant::kLockFree) {
+      Solitary* solo = base.solo.load();
+      if (solo == nullptr) return;
+      solo->updaters.wait_until_empty();
+      guard_.reserve(1);
+      if (const auto* entry = solo->entry.load()) base.contents.insert(entry->first, entry->second);
+      base.solo.store(nullptr);
+      guard_.retire(solo);
+      tree_.events.count(Event::kLeaveLockFree);
+    }
+  }
+
+ private:
+  void enter_lock_free_state(Base& base) {
+    auto solo = std::make_unique<Solitary>();
+    for (auto& entry : base.contents.collect({})) {
+      solo->entry = new typename Solitary::Entry(entry);
+      base.contents.erase(entry.first);
+    }
+    base.solo.store(solo.release());
+    tree_.events.count(Event::kEnterLockFree);
+  }
+
+  /// Figure 4. It needs no other lock, because a valid base node's parent cannot leave the tree.
+  ///
+  ///     [a b c d]   -->      (c)
+  ///                      [a b] [c d]
+  void split(Base& base, const Key& middle) {
+    auto route = std::make_unique<Route>(base.parent, middle);
+    const Key* key = std::addressof(route->key);
+    auto left = std::make_unique<Base>(tree_, route.get(), base.bound(kLeft), key);
+    auto right = std::make_unique<Base>(tree_, route.get(), key, base.bound(kRight));
+    guard_.reserve(1);
+    right->contents.join(base.contents.split(*key));
+    left->contents.join(std::move(base.contents));
+    route->links[kLeft] = left.release();
+    route->links[kRight] = right.release();
+    base.parent->replace(&base, route.release());
+    discard(base);
+    tree_.events.count(Event::kBaseSplit);
+  }
+
+  /// Figure 5, for both sides. The base node's keys go to the nearest one across its parent, which
+  /// is spliced out.
+  ///
+  ///        (c)                  (e)
+  ///     [a b]  (e)     -->  [a b c d] [e f]
+  ///         [c d] [e f]
+  void join(Base& base) {
+    if (base.bound(kLeft) == nullptr && base.bound(kRight) == nullptr) return;
+    auto& parent = static_cast<Route&>(*base.parent);
+    const Side side = parent.side_of(&base);
+    Base& neighbour = Tree::outermost(parent.child(opposite(side)), side);
+    // Only a try: the neighbour may be about to join with us, and if it is busy it should stay
+    // apart.
+    const std::unique_lock neighbour_lock(neighbour.lock, std::try_to_lock);
+    if (!neighbour_lock || !neighbour.valid) return;
+    leave_lock_free_state(neighbour);
+
+    const std::lock_guard parent_lock(parent.lock);
+    Fork& grandparent = lock_parent_of(parent);
+    const std::lock_guard grandparent_lock(grandparent.lock, std::adopt_lock);
+
+    Base& left = side == kLeft ? base : neighbour;
+    Base& right = side == kLeft ? neighbour : base;
+    const bool siblings = neighbour.parent == &parent;
+    auto joined = std::make_unique<Base>(tree_, siblings ? &grandparent : neighbour.parent,
+                                         left.bound(kLeft), right.bound(kRight));
+    guard_.reserve(3);
+    left.contents.join(std::move(right.contents));
+    joined->contents.join(std::move(left.contents));
+
+    if (siblings) {
+      grandparent.replace(&parent, joined.release());
+    } else {
+      // In between, searches for the keys of both reach the neighbour and wait for its lock.
+      auto* survivor = static_cast<Fork*>(parent.child(opposite(side)));
+      survivor->parent.store(&grandparent);
+      grandparent.replace(&parent, survivor);
+      neighbour.parent->replace(&neighbour, joined.release());
+    }
+    discard(parent);
+    discard(base);
+    discard(neighbour);
+    tree_.events.count(Event::kBaseJoin);
+  }
+
+  /// Lines 15 to 20, where the paper searches from the root. Routing locks are taken upwards.
+  static Fork& lock_parent_of(const Fork& fork) noexcept {
+    for (;;) {
+      Fork& parent = *fork.parent.load();
+      parent.lock.lock();
+      if (parent.valid) return parent;
+      parent.lock.unlock();
+    }
+  }
+
+  template <class AnyNode>
+  void discard(AnyNode& node) noexcept {
+    node.valid.store(false, std::memory_order_release);
+    guard_.retire(&node);
+  }
+
+  const Tree& tree_;
+  EpochDomain::Guard& guard_;
+};
+
+}  // namespace grove::detail::catree

@@ -1,0 +1,116 @@
+// How the CA tree adapts, and its operations on several keys, under the scheduler: contention on
+// real threads depends on the machine.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "check/explore.h"
+#include "trees/catree/test_variants.h"
+
+namespace grove::check {
+namespace {
+
+/// The paper's constants.
+template <CaVariant Variant>
+struct Counting : CaTreeOptions::Paper<Variant> {
+  static constexpr bool kCountEvents = true;
+  static constexpr unsigned kProbeInterval = 64;
+};
+
+constexpr int kKeys = 64;
+constexpr Budget kLong{.steps = 200'000'000, .run_steps = 5'000'000};
+
+/// Fills the tree, and then has three threads update the first `hot` keys.
+template <class Tree>
+void contend(Tree& tree, int hot) {
+  for (int key = 0; key < kKeys; ++key) tree.insert(key, 0);
+  const auto hammer = [&] {
+    for (int i = 0; i < 150; ++i) tree.insert_or_assign(i % hot, i);
+  };
+  concurrently({hammer, hammer, hammer});
+}
+
+template <class Tree>
+void calm_down(Tree& tree) {
+  // Each join takes a thousand quiet operations on one base node.
+  for (int round = 0; round < 40 && tree.base_nodes().size() > 1; ++round) {
+    for (int i = 0; i < 1000; ++i) tree.insert(round % 4, 0);
+  }
+  require(tree.base_nodes().size() == 1, "the base nodes merge again");
+  require(tree.validate() && tree.shape().size == kKeys, "no key is lost");
+}
+
+TEST(Adaptation, BaseNodesMultiplyOnlyWhereThereIsContentionAndMergeWhenItEnds) {
+  const auto program = [] {
+    CaTree<int, int, std::less<>, Counting<CaVariant::kPlain>> tree;
+    contend(tree, 4);
+    const auto first = tree.base_nodes();
+    contend(tree, 4);
+    const auto second = tree.base_nodes();
+    // Each split cuts a cold part off the hot node, and a cold part is never split again.
+    require(second.back().size >= kKeys / 2, "the cold half is whole");
+    const auto cold = std::ranges::find_if(first, [](const auto& node) { return node.from >= 4; });
+    if (cold != first.end()) {
+      const auto is_cold = [&](const auto& node) { return node.from >= cold->from; };
+      require(std::ranges::count_if(second, is_cold) == first.end() - cold,
+              "no cold node is split");
+    }
+    if (second.size() >= 5) tally("multiplied");
+    calm_down(tree);
+  };
+  Report report = explore("hot spot", program, Random{.runs = 6}, kLong);
+  EXPECT_TRUE(report);
+  EXPECT_GT(report.tallies["multiplied"], 0);
+}
+
+TEST(Adaptation, OneHotKeyTurnsLockFreeAndFindsItsWayBack) {
+  const auto program = [] {
+    CaTree<int, int, std::less<>, Counting<CaVariant::kLockFree>> tree;
+    contend(tree, 1);
+    if (tree.events()[Event::kLockFreeUpdate] > 0) tally("lock-free");
+    calm_down(tree);
+    require(tree.events()[Event::kEnterLockFree] == tree.events()[Event::kLeaveLockFree],
+            "came back");
+  };
+  Report report = explore("hot key", program, Random{.runs = 6}, kLong);
+  EXPECT_TRUE(report);
+  EXPECT_GT(report.tallies["lock-free"], 0);
+}
+
+TEST(Bulk, UpdatesAreAtomicAcrossBaseNodes) {
+  const auto program = [] {
+    detail::catree::FissileTree<int, int> tree;
+    for (int round = 0; round < 2; ++round) {
+      for (const int key : {0, 2, 4, 6}) tree.insert(key, 1);
+    }
+    require(tree.base_nodes().size() > 2, "the keys are spread over base nodes");
+    const std::vector<std::pair<int, int>> odd{{5, 10}, {1, 10}, {3, 10}, {1, 99}, {2, 99}};
+    const auto write = [&] {
+      require(tree.insert_all(odd) == 3, "three keys are new");
+      require(tree.erase_all(std::vector{5, 3, 7, 1}) == 3, "three keys are present");
+    };
+    const auto scale = [&] {
+      tree.update_range(0, 7, [](int key, int value) { return key % 2 ? value : 2 * value; });
+    };
+    const auto read = [&] {
+      int sum = 0;
+      for (const auto& entry : tree.entries()) sum += entry.second;
+      require(sum == 4 || sum == 8 || sum == 34 || sum == 38,
+              "a query sees all of an update or none");
+      tally(std::to_string(sum));
+    };
+    concurrently({write, scale, read});
+    require(tree.validate() && tree.range(0, 9).size() == 4, "the even keys remain");
+  };
+  const Report report = explore("bulk", program, Random{.runs = 600});
+  EXPECT_TRUE(report);
+  EXPECT_EQ(report.tallies.size(), 4);
+}
+
+}  // namespace
+}  // namespace grove::check

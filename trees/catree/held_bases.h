@@ -1,0 +1,118 @@
+/// @file
+/// Holding the statistics lock of one base node (Figure 2 of the paper), or those of several.
+
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/side.h"
+#include "trees/catree/adaptation.h"
+
+namespace grove::detail::catree {
+
+/// Locks a base node, and notes whether it had to wait. When it ends, it adds that to the
+/// statistics, adapts the tree if they say so, and unlocks.
+template <class Tree>
+class HeldBase {
+  using Base = typename Tree::Base;
+  using Options = typename Tree::Options;
+
+ public:
+  /// @param disturbed Whether a try without the lock has failed, which counts as waiting.
+  HeldBase(const Tree& tree, EpochDomain::Guard& guard, Base& base, bool disturbed = false) noexcept
+      : adaptation_(tree, guard), base_(&base), waited_(disturbed) {
+    if (base.lock.try_lock()) return;
+    base.lock.lock();
+    waited_ = true;
+  }
+
+  HeldBase(HeldBase&& other) noexcept
+      : adaptation_(other.adaptation_),
+        base_(std::exchange(other.base_, nullptr)),
+        waited_(other.waited_),
+        alone_(other.alone_) {}
+
+  ~HeldBase() {
+    if (base_ == nullptr) return;
+    if (base_->valid && base_->solo.load() == nullptr) account();
+    base_->lock.unlock();
+  }
+
+  Base& base() const noexcept { return *base_; }
+
+  /// What the holder may read and change. The node must be valid.
+  typename Tree::Sequential& contents() {
+    adaptation_.leave_lock_free_state(*base_);
+    return base_->contents;
+  }
+
+  /// An operation that spans base nodes would rather they were one. It counts towards joins, and
+  /// does not adapt while it holds several locks.
+  void set_one_of_several() noexcept { alone_ = false; }
+
+ private:
+  void account() noexcept {
+    int& statistics = base_->statistics;
+    if (!alone_) {
+      if (statistics >= Options::kMinContention) statistics -= Options::kSuccessContribution;
+      return;
+    }
+    statistics += waited_ ? Options::kFailContribution : -Options::kSuccessContribution;
+    if (statistics > Options::kMaxContention || statistics < Options::kMinContention) {
+      adaptation_.adapt(*base_);
+    }
+  }
+
+  Adaptation<Tree> adaptation_;
+  Base* base_;
+  bool waited_;
+  bool alone_ = true;
+};
+
+/// Valid base nodes, locked from left to right. No thread waits for one on its left, since a join
+/// only tries, so there is no deadlock. None is released before all are held, so what is done is
+/// atomic.
+template <class Tree>
+class HeldBases {
+  using Key = typename Tree::Key;
+
+ public:
+  HeldBases(const Tree& tree, EpochDomain::Guard& guard, bool disturbed = false) noexcept
+      : tree_(tree), guard_(guard), disturbed_(disturbed) {}
+
+  /// Locks `base_from(position, toward)`, which must lie to the right of those already held.
+  HeldBase<Tree>& add(const Key* position, Side toward = kRight) {
+    for (;; tree_.events.count(Event::kRetry)) {
+      HeldBase next(tree_, guard_, tree_.base_from(position, toward), disturbed_);
+      if (!next.base().valid) continue;
+      if (!held_.empty()) {
+        held_.front().set_one_of_several();
+        next.set_one_of_several();
+      }
+      next.contents();  // Stops lock-free updates now, while the earlier nodes are held too.
+      return held_.emplace_back(std::move(next));
+    }
+  }
+
+  /// The end of the keys that are held; null at the edge of the tree.
+  const Key* end() const noexcept { return held_.back().base().bound(kRight); }
+
+  /// Makes the last node held the one for `key`. Keys must come in ascending order.
+  void cover(const Key& key) {
+    if (held_.empty() || (end() != nullptr && !tree_.less(key, *end()))) add(std::addressof(key));
+  }
+
+  std::vector<HeldBase<Tree>>& all() noexcept { return held_; }
+
+ private:
+  const Tree& tree_;
+  EpochDomain::Guard& guard_;
+  const bool disturbed_;
+  std::vector<HeldBase<Tree>> held_;
+};
+
+}  // namespace grove::detail::catree

@@ -1,0 +1,22 @@
+# Bugs planted in the CA tree. Each test passes if the scheduler finds its bug.
+
+load("//check:defs.bzl", "mutant_test")
+
+[
+    mutant_test(
+        name = name,
+        after = after,
+        before = before,
+        expect = expect,
+        file = "trees/catree/" + file,
+        header = "trees/catree/test_variants.h",
+        type = "grove::detail::catree::" + type,
+        deps = ["//trees/catree:test_variants"],
+    )
+    for name, type, file, before, after, expect in [
+        ("update_of_an_invalid_base", "NervousPlainTree", "ca_tree.h", "base.valid && (needs_locking_state", "(needs_locking_state", "not-linearizable"),
+        ("join_waits_for_its_neighbour", "NervousPlainTree", "adaptation.h", "neighbour.lock, std::try_to_lock", "neighbour.lock", "deadlock"),
+        ("optimistic_read_not_validated", "NervousTree", "ca_tree.h", "undisturbed() ? std::optional(value)", "true ? std::optional(value)", "not-linearizable"),
+        ("indicator_ignored", "FissileTree", "adaptation.h", "solo->updaters.wait_until_empty();", "", "not-linearizable"),
+    ]
+]

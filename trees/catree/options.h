@@ -1,0 +1,53 @@
+/// @file
+/// The compile-time parameters of CaTree.
+
+#pragma once
+
+#include "core/options.h"
+#include "trees/catree/rtm.h"
+#include "uc/avl_tree.h"
+
+namespace grove {
+
+/// How a CaTree reads and locks its base nodes (Section V of the paper).
+enum class CaVariant {
+  kPlain,          ///< Every operation takes the base node's lock.
+  kOptimistic,     ///< Reads first try without it, under a sequence lock.
+  kLockFree,       ///< Also, a contended base node with one key is updated by CAS.
+  kReadersWriter,  ///< Lookups share the lock.
+  kElided,         ///< Lookups run in a hardware transaction. Needs Intel RTM.
+};
+
+/// The fastest settings, with the paper's constants. To change one, derive from this: see
+/// CommonOptions.
+struct CaTreeOptions : CommonOptions {
+  static constexpr CaVariant kVariant = CaVariant::kOptimistic;
+
+  /// What a base node holds: see CaSequential.
+  template <class Key, class Value, class Compare>
+  using Sequential = AvlTree<Key, Value, Compare>;
+
+  /// What taking a lock adds to its statistics if it had to wait, and subtracts if it did not.
+  static constexpr int kFailContribution = 250;
+  static constexpr int kSuccessContribution = 1;
+  /// A base node is split above the first, and joined with a neighbour below the second.
+  static constexpr int kMaxContention = 1000;
+  static constexpr int kMinContention = -1000;
+
+  /// A lock-free base node goes back to locking after this many updates by one thread, so that it
+  /// can be joined if the contention has ended.
+  static constexpr unsigned kProbeInterval = 4096;
+  /// The transactions of kElided: a class with the static functions of Rtm.
+  using Transactions = Rtm;
+
+  /// The paper's tree in that variant.
+  template <CaVariant Variant>
+  struct Paper;
+};
+
+template <CaVariant Variant>
+struct CaTreeOptions::Paper : CaTreeOptions {
+  static constexpr CaVariant kVariant = Variant;
+};
+
+}  // namespace grove

@@ -1,0 +1,187 @@
+/// @file
+/// The nodes of the CA tree (Figure 1 of the paper), and the search through its routing layer.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "core/cache_line.h"
+#include "core/epoch.h"
+#include "core/events.h"
+#include "core/rw_lock.h"
+#include "core/seq_lock.h"
+#include "core/side.h"
+#include "core/ttas_lock.h"
+#include "trees/catree/options.h"
+#include "trees/catree/solo.h"
+
+namespace grove::detail::catree {
+
+struct Node {
+  explicit Node(bool base) noexcept : is_base(base) {}
+
+  const bool is_base;
+  /// False once the node has left the tree, or is leaving it. Changes under the node's lock, and is
+  /// stored with release and loaded with acquire, as all that optimistic readers see.
+  std::atomic<bool> valid = true;
+};
+
+/// What a node hangs from: a routing node, or the head, which uses only its left link.
+struct Fork : Node {
+  explicit Fork(Fork* above) noexcept : Node(false), parent(above) {}
+
+  Node* child(Side side) const noexcept { return links[side].load(std::memory_order_acquire); }
+
+  /// Publishes `fresh` to child().
+  void replace(const Node* old, Node* fresh) noexcept {
+    links[side_of(old)].store(fresh, std::memory_order_release);
+  }
+
+  Side side_of(const Node* node) const noexcept { return child(kLeft) == node ? kLeft : kRight; }
+
+  TtasLock lock;  ///< Taken only by joins.
+  std::array<std::atomic<Node*>, 2> links{};
+  std::atomic<Fork*>
+      parent;  ///< Changes under the lock of the old parent, as that leaves the tree.
+};
+
+/// The structure that a base node holds: with optimistic readers, the form that tolerates them.
+template <class Sequential, bool Optimistic>
+struct Contents {
+  using Type = Sequential;
+};
+
+template <class Sequential>
+struct Contents<Sequential, true> {
+  static_assert(
+      requires { typename Sequential::Shared; },
+      "optimistic readers need a structure that can be read while it changes, such as "
+      "AvlTree: choose CaVariant::kPlain, kReadersWriter or kElided for this one");
+  using Type = typename Sequential::Shared;
+};
+
+template <class KeyType, class ValueType, class Compare, class TreeOptions>
+class Routing {
+ public:
+  using Key = KeyType;
+  using Value = ValueType;
+  using Options = TreeOptions;
+
+  static constexpr CaVariant kVariant = Options::kVariant;
+  static constexpr bool kOptimistic =
+      kVariant == CaVariant::kOptimistic || kVariant == CaVariant::kLockFree;
+
+  using Sequential = typename Contents<typename Options::template Sequential<Key, Value, Compare>,
+                                       kOptimistic>::Type;
+  /// An elided lookup needs to read whether the lock is held, which a SeqLock lets it.
+  using Lock = std::conditional_t<
+      kVariant == CaVariant::kPlain, TtasLock,
+      std::conditional_t<kVariant == CaVariant::kReadersWriter, RwLock, SeqLock>>;
+
+  struct Route : Fork {
+    Route(Fork* above, const Key& separator) : Fork(above), key(separator) {}
+    const Key key;  ///< Smaller keys are on the left.
+  };
+
+  /// Its parent and its range of keys never change: to change them, it is replaced.
+  struct alignas(kCacheLine) Base : Node {
+    Base(const Routing& tree, Fork* above, const Key* lo, const Key* hi)
+        : Node(true), contents(tree.make_contents()), parent(above), bounds_{copy(lo), copy(hi)} {}
+    Base(const Base&) = delete;
+    Base& operator=(const Base&) = delete;
+    ~Base() { delete solo.load(); }
+
+    /// The range is [bound(kLeft), bound(kRight)). Null is the edge of the tree.
+    const Key* bound(Side side) const noexcept {
+      return bounds_[side] ? std::addressof(*bounds_[side]) : nullptr;
+    }
+
+    int statistics = 0;  ///< Guarded by the lock, on whose cache line it is free to update.
+    Lock lock;
+    Sequential contents;
+    /// If not null, the node is in its lock-free state, and `contents` is empty.
+    std::atomic<Solo<Key, Value>*> solo = nullptr;
+    Fork* const parent;
+
+   private:
+    static std::optional<Key> copy(const Key* key) {
+      return key ? std::optional<Key>(std::in_place, *key) : std::nullopt;
+    }
+
+    const std::array<std::optional<Key>, 2> bounds_;
+  };
+
+  explicit Routing(const Compare& order) : less(order) {
+    head_.links[kLeft] = new Base(*this, &head_, nullptr, nullptr);
+  }
+  Routing(const Routing&) = delete;
+  Routing& operator=(const Routing&) = delete;
+  ~Routing() { destroy(root()); }
+
+  Node* root() const noexcept { return head_.child(kLeft); }
+
+  /// Figure 3, lines 4 to 8. If the node turns out to be valid, it is the one for `key`.
+  Base& base_for(const Key& key) const {
+    return descend(root(), [&](const Key& separator) { return !less(key, separator); });
+  }
+
+  /// The first base node met when moving from `position` towards a side, or from the far edge if it
+  /// is null. Moving left, the position itself is not included.
+  Base& base_from(const Key* position, Side toward) const {
+    if (position == nullptr) return outermost(root(), opposite(toward));
+    if (toward == kRight) return base_for(*position);
+    return descend(root(), [&](const Key& separator) { return less(separator, *position); });
+  }
+
+  static Base& outermost(Node* subtree, Side side) noexcept {
+    return descend(subtree, [side](const Key&) { return side == kRight; });
+  }
+
+  [[no_unique_address]] const Compare less;
+  mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
+  [[no_unique_address]] EventCounter<Options::kCountEvents> events;
+
+ private:
+  template <class GoesRight>
+  static Base& descend(Node* node, const GoesRight& goes_right) {
+    while (!node->is_base) {
+      const auto* route = static_cast<const Route*>(node);
+      node = route->child(static_cast<Side>(goes_right(route->key)));
+    }
+    return *static_cast<Base*>(node);
+  }
+
+  Sequential make_contents() const {
+    if constexpr (kOptimistic) {
+      return Sequential(less, {&epochs});
+    } else {
+      return Sequential(less);
+    }
+  }
+
+  /// The routing layer is not balanced, so this rotates it into a list instead of recursing.
+  static void destroy(Node* node) noexcept {
+    while (!node->is_base) {
+      auto* route = static_cast<Route*>(node);
+      Node* left = route->child(kLeft);
+      if (left->is_base) {
+        node = route->child(kRight);
+        delete static_cast<Base*>(left);
+        delete route;
+      } else {
+        route->links[kLeft] = static_cast<Route*>(left)->links[kRight].exchange(route);
+        node = left;
+      }
+    }
+    delete static_cast<Base*>(node);
+  }
+
+  Fork head_{nullptr};
+};
+
+}  // namespace grove::detail::catree
