@@ -32,7 +32,8 @@ int main() {{
   namespace checker = grove::detail::checker;
   return checker::test_dictionary(
       checker::subject_of<{type}<std::int64_t, std::int64_t>>("{type}"),
-      {{"{progress}", {{{lock_free}}}, {{{events}}}, {{{scenarios}}}, {keys}, {steps}, {run_steps}}});
+      {{"{progress}", {{{lock_free}}}, {{{events}}}, {{{scenarios}}},
+       {keys}, {steps}, {run_steps}}});
 }}
 """
 
@@ -44,7 +45,7 @@ def _in_workspace(path):
     package = native.package_name()
     return path if "/" in path or not package else package + "/" + path.lstrip(":")
 
-def _instrumented_test(name, srcs, deps, copts = [], data = [], tags = [], size = "medium", **kwargs):
+def _instrumented_test(name, srcs, deps, copts = [], data = [], tags = [], **kwargs):
     sources(name = name + ".sources", srcs = srcs, deps = deps, testonly = True, tags = ["manual"])
     cc_test(
         name = name,
@@ -53,7 +54,7 @@ def _instrumented_test(name, srcs, deps, copts = [], data = [], tags = [], size 
         copts = _INSTRUMENTED + copts,
         data = data + [name + ".sources"],
         tags = tags + ["scheduled"],
-        size = size,
+        size = kwargs.pop("size", "medium"),
         target_compatible_with = NOT_UNDER_SANITIZERS,
         **kwargs
     )

@@ -4,7 +4,8 @@
 _CcInfo = CcInfo  # buildifier: disable=native-cc-info
 
 def _workspace_headers(ctx):
-    headers = depset(transitive = [dep[_CcInfo].compilation_context.headers for dep in ctx.attr.deps])
+    contexts = [dep[_CcInfo].compilation_context for dep in ctx.attr.deps]
+    headers = depset(transitive = [context.headers for context in contexts])
     return [header for header in headers.to_list() if not header.short_path.startswith("../")]
 
 def _text_file(ctx):

@@ -7,6 +7,7 @@ load("//trees/abtree:scenarios.bzl", "QUERY_ACROSS_A_SPLIT")
 OCC = {
     "deps": ["//trees/abtree:test_variants"],
     "header": "trees/abtree/test_variants.h",
+    "steps": 40000000,
     "type": "grove::detail::abtree::TinyOccAbTree",
 }
 
@@ -100,7 +101,6 @@ mutant_test(
     expect = "not-linearizable",
     file = "trees/abtree/replacement.h",
     scenarios = [QUERY_ACROSS_A_SPLIT],
-    steps = 200000000,
     test = OCC,
 )
 
