@@ -15,6 +15,13 @@
 #include <thread>
 
 namespace grove::check {
+
+template <class T>
+struct Box {
+  std::vector<T> read() const&& { return {value.load()}; }
+  std::atomic<T> value;
+};
+
 namespace {
 
 Verdict verdict_of(void (*program)(), const Strategy& strategy = Exhaustive{2}) {
@@ -151,6 +158,12 @@ TEST(Scripts, ForceOneInterleaving) {
               return {{1, before("increment_carelessly", Action::kStore, 2)}, {2}};
             }).tallies.count("2"),
             1);
+}
+
+TEST(Scripts, NameAMemberWithoutItsTemplateArgumentsOrQualifiers) {
+  EXPECT_EQ(
+      verdict_of([] { concurrently({[] { Box<int>().read(); }}, {{1, before("Box::read")}}); }),
+      Verdict::kPassed);
 }
 
 TEST(Scripts, FailWhenTheyNoLongerFit) {

@@ -57,6 +57,8 @@ std::string plain_name(const char* symbol) {
       --depth;
     } else if (depth == 0 && full.compare(i, 6, " const") == 0) {
       i += 5;
+    } else if (depth == 0 && (c == '&' || full.compare(i, 2, " &") == 0)) {
+      continue;  // A reference qualifier.
     } else if (depth == 0 && c == ' ') {
       name.clear();  // That was the return type.
     } else if (depth == 0 && !(c == ':' && (name.empty() || name.ends_with("::")))) {
