@@ -110,12 +110,19 @@ class EpochDomain {
   /// Pins the calling thread. A thread's first call may allocate.
   Guard pin() { return Guard(*this); }
 
+  /// Frees now as much of the calling thread's garbage, and of exited threads', as the pinned
+  /// threads allow. The caller should not be pinned itself.
+  void reclaim() {
+    Participant& me = participants_.local();
+    for (unsigned round = 0; round <= options_.grace; ++round) collect(me, kMaxThreads + 1);
+  }
+
   /// How many retired objects have been freed so far.
   std::uint64_t reclaimed() const noexcept { return reclaimed_.load(std::memory_order_relaxed); }
 
  private:
   static constexpr std::uint64_t kQuiescent = 0;
-  static constexpr int kChecksPerCollection = 16;
+  static constexpr std::size_t kChecksPerCollection = 16;
 
   struct Participant {
     std::atomic<std::uint64_t> announced = kQuiescent;
@@ -141,27 +148,28 @@ class EpochDomain {
   void leave(Participant& me) noexcept {
     if (--me.guards > 0) return;
     me.announced.store(kQuiescent, std::memory_order_release);  // To try_advance().
-    if (!me.limbo.empty() && ++me.operations >= options_.collect_interval) collect(me);
+    if (!me.limbo.empty() && ++me.operations >= options_.collect_interval)
+      collect(me, kChecksPerCollection);
   }
 
-  [[gnu::noinline]] void collect(Participant& me) noexcept {
+  [[gnu::noinline]] void collect(Participant& me, std::size_t checks) noexcept {
     if (me.collecting) return;  // A destructor that we are running has used the structure.
     me.collecting = true;
     me.operations = 0;
     free_expired(me);
-    try_advance(me);
+    try_advance(me, checks);
     me.collecting = false;
   }
 
   /// Checks a few more announcements, and ends the epoch once all have been checked.
-  void try_advance(Participant& me) noexcept {
+  void try_advance(Participant& me, std::size_t checks) noexcept {
     std::uint64_t current = epoch();
     std::atomic_thread_fence(std::memory_order_seq_cst);  // With enter().
     if (me.checked_epoch != current) {
       me.checked_epoch = current;
       me.checked = 0;
     }
-    for (int i = 0; i < kChecksPerCollection; ++i, ++me.checked) {
+    for (; checks > 0; --checks, ++me.checked) {
       me.checked = participants_.next(me.checked);
       if (me.checked == kMaxThreads) {
         // To epoch(), passing on what was acquired from each thread that left.

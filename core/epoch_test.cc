@@ -123,6 +123,14 @@ TEST(EpochDomain, GarbageWaitsAsManyEpochsAsItsGrace) {
   EXPECT_THROW(EpochDomain({.grace = 1}), std::invalid_argument);
 }
 
+TEST(EpochDomain, ReclaimFreesItsOwnGarbageAndThatOfExitedThreads) {
+  EpochDomain domain;
+  domain.pin().retire(new int);
+  run_threads(40, [&](int) { domain.pin().retire(new int); });
+  domain.reclaim();
+  EXPECT_EQ(domain.reclaimed(), 41);
+}
+
 TEST(EpochDomain, DestructorFreesTheRest) {
   const auto objects = Fragile::live();
   {

@@ -36,6 +36,7 @@ enum class Event {
   kEnterLockFree,   ///< A contended base node that could not be split became lock-free.
   kLeaveLockFree,   ///< It went back to locking.
   kLockFreeUpdate,  ///< An update on such a node took no lock.
+  kFlush,           ///< A thread wrote cache lines back and waited for them.
 };
 
 /// The name of each Event, in order.
@@ -61,6 +62,7 @@ inline constexpr auto kEventNames = std::to_array<std::string_view>({
     "enter-lock-free",
     "leave-lock-free",
     "lock-free-update",
+    "flush",
 });
 
 /// What `events()` returns: how often each Event has happened since construction.

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
@@ -57,9 +58,12 @@ class InlineVector {
   void clear() noexcept { truncate(0); }
 
  private:
+  /// At least a word, so that the offsets in a durable node do not depend on the type of its keys.
+  static constexpr std::size_t kAlignment = std::max(alignof(T), alignof(std::uint64_t));
+
   std::uint8_t size_ = 0;
   union {
-    T elements_[Capacity];
+    alignas(kAlignment) T elements_[Capacity];
   };
 };
 

@@ -37,6 +37,7 @@ class Runner {
       state.SetIterationTime(trial.seconds);
     }
     state.SetItemsProcessed(state.iterations());
+    if (row.structure->caveat != nullptr) state.SetLabel(row.structure->caveat);
     if (const auto bytes = specimen_->bytes_per_key()) state.counters["bytes_per_key"] = *bytes;
     if (const std::string failure = specimen_->audit(); !failure.empty()) {
       failed_ = true;

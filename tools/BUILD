@@ -62,6 +62,11 @@ cc_library(
 )
 
 cc_library(
+    name = "pmem2",
+    linkopts = ["-lpmem2"],
+)
+
+cc_library(
     name = "fmt",
     linkopts = ["-lfmt"],
 )

@@ -43,6 +43,7 @@ Outcome Scheduler::run(const std::function<void()>& program, Policy& policy,
   slices_needed_ = 0;
   heap_.reset();
   system_.locks.clear();
+  system_.observer = nullptr;
   system_.slept = system_.entropy = 0;
   positions_.clear();
   ready_.clear();

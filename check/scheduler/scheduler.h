@@ -30,6 +30,15 @@
 
 namespace grove::detail::checker {
 
+/// Is told of every access to memory, atomic or not, just before it happens.
+class Observer {
+ public:
+  virtual void before_access(const void* address, std::size_t bytes, bool is_write) = 0;
+
+ protected:
+  ~Observer() = default;
+};
+
 /// A run restores all static variables, ours included, so whatever must outlast it lives here.
 class Scheduler {
  public:
@@ -41,6 +50,7 @@ class Scheduler {
       int readers = 0;
     };
     AddressTable<Lock> locks;
+    Observer* observer = nullptr;
     std::uint64_t slept = 0;    ///< Nanoseconds.
     std::uint64_t entropy = 0;  ///< How many random numbers were drawn.
   };

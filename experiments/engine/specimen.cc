@@ -32,9 +32,13 @@ Specimen::Specimen(const Structure& structure, std::shared_ptr<const Universe> u
       trial_seeds_(~seed) {
   // A structure's set-up for this thread is no part of what its keys take.
   apply(Operation::kFind, 1, std::identity());
-  const auto before = allocated_bytes();
+  const auto in_use = [&] {
+    const auto bytes = allocated_bytes();
+    return bytes ? std::optional(*bytes + subject_->mapped_bytes()) : std::nullopt;
+  };
+  const auto before = in_use();
   fill();
-  if (const auto after = allocated_bytes(); after > before) {
+  if (const auto after = in_use(); after > before) {
     bytes_per_key_ =
         static_cast<double>(*after - *before) / static_cast<double>(universe_->initial_size);
   }

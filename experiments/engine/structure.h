@@ -51,6 +51,8 @@ class Subject {
   virtual Tally execute(const Batch& batch) = 0;
   /// The dictionary's own `validate()`, where it has one.
   virtual Validation validate() const = 0;
+  /// The memory in use that the allocator does not know of.
+  virtual std::uint64_t mapped_bytes() const = 0;
 };
 
 enum class Kind {
@@ -74,6 +76,7 @@ struct Structure {
   bool can_scan;
   std::unique_ptr<Subject> (*create)();
   const char* unavailable = nullptr;  ///< Why it cannot run on this machine, if it cannot.
+  const char* caveat = nullptr;       ///< What a reader of its figures must know, if anything.
 };
 
 inline constexpr std::string_view kBaseline = "locked";       ///< Tables give ratios to this...

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -55,6 +56,11 @@ class SubjectOf final : public Subject {
     return {};
   }
 
+  std::uint64_t mapped_bytes() const override {
+    if constexpr (requires { map_.used_bytes(); }) return map_.used_bytes();
+    return 0;
+  }
+
  private:
   // These three are forced inline to keep the tally in registers.
 
@@ -94,6 +100,7 @@ Structure describe(std::string_view name, Kind kind, std::string_view summary,
   };
   Structure structure{name, summary, kind, runs, Erasing<Map>, Scanning<Map>, create};
   if constexpr (requires { Map::unavailable(); }) structure.unavailable = Map::unavailable();
+  if constexpr (requires { Map::kCaveat; }) structure.caveat = Map::kCaveat;
   return structure;
 }
 

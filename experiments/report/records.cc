@@ -37,6 +37,7 @@ Json record(const Results& results, const Row& row) {
   for (std::size_t i = 0; i < kOperationCount; ++i) {
     fields[std::string(name_of(static_cast<Operation>(i))) + "_share"] = workload.mix[i];
   }
+  fields["caveat"] = row.structure->caveat ? Json(row.structure->caveat) : Json();
   return fields;
 }
 

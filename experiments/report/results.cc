@@ -79,6 +79,8 @@ std::vector<std::string> Results::omissions() const {
   std::vector<std::string> sentences;
   for (const Structure* structure : plan.structures) {
     if (scored && structure->name == kYardstick) continue;
+    if (structure->caveat != nullptr)
+      sentences.push_back(fmt::format("{} {}.", structure->name, structure->caveat));
     for (const Workload& workload : plan.workloads) {
       const std::string_view why = obstacle(*structure, workload, plan.threads.back());
       if (why.empty()) continue;

@@ -3,6 +3,8 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "SEQUENTIAL", "registering_library", "registry", "structure")
 
+SCRATCH = "detail::pool::Scratch<grove::%s<Key, Value>>"
+
 CA_TREE = "CaTree<Key, Value, std::less<Key>, CaTreeOptions::Paper<CaVariant::%s>>"
 
 registry(
@@ -48,6 +50,20 @@ registry(
             CA_TREE % "kElided",
             "The CA tree with lock elision through Intel RTM",
             False,
+        ),
+        structure(
+            "p-occ-abtree",
+            HANDCRAFTED,
+            "//persistent:scratch",
+            SCRATCH % "DurableOccAbTree",
+            "The durable OCC-ABtree, safe against a process crash only",
+        ),
+        structure(
+            "p-elim-abtree",
+            HANDCRAFTED,
+            "//persistent:scratch",
+            SCRATCH % "DurableElimAbTree",
+            "The durable Elim-ABtree, safe against a process crash only",
         ),
         structure("occ-abtree-paper", HANDCRAFTED, "//trees/abtree:occ_abtree", "OccAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The OCC-ABtree with its paper's parameters", False),
         structure("elim-abtree-paper", HANDCRAFTED, "//trees/abtree:elim_abtree", "ElimAbTree<Key, Value, std::less<Key>, AbTreeOptions::Paper>", "The Elim-ABtree with its paper's parameters", False),

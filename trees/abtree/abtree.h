@@ -162,7 +162,7 @@ class AbTree
       leaf.value(slot).retire(guard);
       const bool underfull = leaf.size() < Options::kMinSize && !path.at_root();
       lock.unlock();
-      if (underfull) Rebalancer(tree_, guard).repair(key);
+      if (underfull) Rebalancer(tree_, guard).repair(std::addressof(key));
       return removed;
     }
   }
@@ -175,6 +175,33 @@ class AbTree
     requires Options::kCountEvents
   {
     return tree_.events.read(tree_.epochs.reclaimed());
+  }
+
+ protected:
+  /// Mends violations whose makers never will, because they crashed or ran out of room.
+  void repair_everywhere() {
+    const auto keys = [&] {
+      auto guard = tree_.epochs.pin();
+      return Rebalancer(tree_, guard).find_violations();
+    }();
+    for (const std::optional<Key>& key : keys) {
+      tree_.epochs.reclaim();
+      auto guard = tree_.epochs.pin();
+      Rebalancer(tree_, guard).repair(key ? std::addressof(*key) : nullptr);
+    }
+  }
+
+  /// Gives back to the storage all the nodes that it can.
+  void tidy_up() {
+    if (tree_.repair_abandoned.exchange(false)) {
+      try {
+        repair_everywhere();
+      } catch (...) {
+        tree_.repair_abandoned = true;
+        throw;
+      }
+    }
+    tree_.epochs.reclaim();
   }
 
  private:
@@ -252,7 +279,7 @@ class AbTree
     new_key.release();
     new_value.release();
     lock.unlock();
-    rebalancer.repair(key);
+    rebalancer.repair(std::addressof(key));
     return true;
   }
 

@@ -15,6 +15,9 @@ namespace grove::detail::abtree {
 /// those through its storage, so a durable tree is the same algorithm over another class with these
 /// members.
 struct HeapStorage {
+  /// Whether the nodes outlive the tree. It then gets its entry from `entry<Inner, Leaf>()`.
+  static constexpr bool kDurable = false;
+
   /// A child pointer. It need not be an address.
   template <class Node>
   using Link = std::atomic<Node*>;
@@ -23,6 +26,9 @@ struct HeapStorage {
   static Node* make(Arguments&&... arguments) {
     return new Node(std::forward<Arguments>(arguments)...);
   }
+
+  /// May throw, to keep the last room for rebalancing.
+  static void admit_split() noexcept {}
 
   /// Frees a node that no thread can reach.
   template <class Node>
@@ -41,15 +47,18 @@ struct HeapStorage {
     link.store(child, std::memory_order_relaxed);
   }
 
-  /// Changes a link of the tree. All new nodes below it have been passed to persist().
+  /// Changes a link of the tree. All new nodes below it have been flushed and fenced.
   template <class Node>
   static void publish(Link<Node>& link, Node* child) noexcept {
     link.store(child, std::memory_order_release);  // To follow().
   }
 
-  /// These objects must survive a crash before any later store does.
-  template <class... Objects>
-  static void persist(const Objects&... /*objects*/) noexcept {}
+  /// Starts writing an object back to durable memory.
+  template <class Object>
+  static void flush(const Object& /*object*/) noexcept {}
+
+  /// All that this thread has flushed survives a crash before any later store does.
+  static void fence() noexcept {}
 };
 
 }  // namespace grove::detail::abtree

@@ -72,6 +72,9 @@ struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
 /// key is reserved, and an erased entry stays in its slot until the next change. That makes the
 /// elimination record of Figure 10 a single byte: the slot that the last change wrote or emptied.
 ///
+/// A durable tree keeps these very objects in its file: see persistent/format.h before moving a
+/// field.
+///
 /// A leaf does not own boxed keys and values: they pass to the leaves that replace it.
 template <class Key, class Value, class Options>
 class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
@@ -124,7 +127,9 @@ class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
     const auto slot = static_cast<std::size_t>(std::countr_one(occupied()));
     begin_change(slot);
     write(slot, item);
-    storage.persist(keys_[slot], values_[slot]);
+    storage.flush(keys_[slot]);
+    storage.flush(values_[slot]);
+    storage.fence();
     toggle(slot, storage);
     version_.end_write();
   }
@@ -142,7 +147,8 @@ class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
   void overwrite(std::size_t slot, Packed<Value> value, Storage& storage) noexcept {
     begin_change(kNoSlot);
     values_[slot].store(value, std::memory_order_release);
-    storage.persist(values_[slot]);
+    storage.flush(values_[slot]);
+    storage.fence();
     version_.end_write();
   }
 
@@ -164,7 +170,8 @@ class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
   template <class Storage>
   void toggle(std::size_t slot, Storage& storage) noexcept {
     occupied_.store(occupied() ^ (Bits{1} << slot), std::memory_order_release);
-    storage.persist(occupied_);
+    storage.flush(occupied_);
+    storage.fence();
   }
 
   std::atomic<std::uint8_t> record_ = kNoSlot;

@@ -16,6 +16,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
 
 #include "core/epoch.h"
 #include "core/events.h"
@@ -28,6 +31,7 @@ namespace grove::detail::abtree {
 /// Each step returns false, having changed nothing, if one of its nodes has been replaced.
 template <class Tree>
 class Rebalancer {
+  using Key = typename Tree::Key;
   using Node = typename Tree::Node;
   using Leaf = typename Tree::Leaf;
   using Path = typename Tree::Path;
@@ -38,6 +42,7 @@ class Rebalancer {
 
   /// The splitting insert (Figure 4, lines 57 to 65). The caller holds the full leaf's lock.
   [[gnu::noinline]] bool split_leaf(const Path& path, typename Leaf::Item added) {
+    tree_.storage.admit_split();
     Replacement step(tree_, guard_);
     if (!step.lock({path.parent})) return false;
     typename Leaf::Items items;
@@ -53,7 +58,7 @@ class Rebalancer {
   ///
   /// The update that called this has already taken effect, so it must not fail now. After an
   /// exception the tree is still a relaxed (a,b)-tree, and the next repair on this path goes on.
-  [[gnu::noinline]] void repair(const typename Tree::Key& key) noexcept {
+  [[gnu::noinline]] void repair(const Key* key) noexcept {
     try {
       for (;;) {
         const Path path = tree_.walk(key, is_violation);
@@ -66,7 +71,26 @@ class Rebalancer {
     }
   }
 
+  /// For each violation in the tree, a key that leads to it: nothing for the least of all keys.
+  std::vector<std::optional<Key>> find_violations() const {
+    std::vector<std::optional<Key>> keys;
+    find_violations(*tree_.root(), true, nullptr, keys);
+    return keys;
+  }
+
  private:
+  void find_violations(const Node& node, bool is_root, const Key* lo,
+                       std::vector<std::optional<Key>>& keys) const {
+    if (Shapes::is_violation(node, is_root))
+      keys.push_back(lo ? std::optional<Key>(*lo) : std::nullopt);
+    if (node.kind == Kind::kLeaf) return;
+    const auto& inner = static_cast<const typename Tree::Inner&>(node);
+    for (std::size_t i = 0; i < inner.size(); ++i) {
+      find_violations(*tree_.child(inner, i), false,
+                      i == 0 ? lo : std::addressof(inner.keys[i - 1]), keys);
+    }
+  }
+
   static bool is_violation(const Path& path) noexcept {
     return Shapes::is_violation(*path.node, path.at_root());
   }

@@ -66,6 +66,7 @@ class Replacement {
   /// Makes `top` that child of `owner`, in the place of the `removed` nodes.
   void commit(Inner& owner, std::size_t index, Node* top, std::initializer_list<Node*> removed) {
     guard_.reserve(removed.size());
+    tree_.storage.fence();  // One for all the new nodes.
     // The paper marks afterwards. Marking first lets a range query conclude from an unmarked leaf
     // that it is still in the tree.
     for (Node* node : removed) node->mark();
@@ -81,7 +82,7 @@ class Replacement {
   Node* build(Arguments&&... arguments) {
     Typed* node = tree_.storage.template make<Typed>(std::forward<Arguments>(arguments)...);
     built_.push_back(node);
-    tree_.storage.persist(*node);
+    tree_.storage.flush(*node);
     return node;
   }
 

@@ -14,8 +14,9 @@
 
 namespace grove::detail::abtree {
 
+/// Pools store these numbers. None is 0, so that a zeroed node does not pass for an empty leaf.
 enum class Kind : std::uint8_t {
-  kLeaf,
+  kLeaf = 1,
   kInner,
   kTagged,  ///< An inner node with two children that makes its subtree one level too deep.
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <memory>
 #include <mutex>
 #include <utility>
 
@@ -43,19 +44,24 @@ class Skeleton {
   };
 
   Skeleton(const Compare& order, Storage memory) : less(order), storage(std::move(memory)) {
-    Leaf* root = storage.template make<Leaf>();
-    try {
-      entry_ = storage.template make<Inner>(Kind::kInner, typename Inner::Row(root), storage);
-    } catch (...) {
-      storage.dispose(root);
-      throw;
+    if constexpr (Storage::kDurable) {
+      entry_ = storage.template entry<Inner, Leaf>();
+    } else {
+      Leaf* root = storage.template make<Leaf>();
+      try {
+        entry_ = storage.template make<Inner>(Kind::kInner, typename Inner::Row(root), storage);
+      } catch (...) {
+        storage.dispose(root);
+        throw;
+      }
     }
-    storage.persist(*root, *entry_);
   }
 
   Skeleton(const Skeleton&) = delete;
   Skeleton& operator=(const Skeleton&) = delete;
-  ~Skeleton() { destroy_subtree(entry_); }
+  ~Skeleton() {
+    if constexpr (!Storage::kDurable) destroy_subtree(entry_);
+  }
 
   /// The sentinel above the root. It has one child and is never replaced.
   Inner* entry() const noexcept { return entry_; }
@@ -68,13 +74,14 @@ class Skeleton {
     return node;
   }
 
-  /// Walks towards `key`, without locks, until it meets a leaf or `stop(path)` is true.
+  /// Walks towards `key`, without locks, until it meets a leaf or `stop(path)` is true. A null key
+  /// is less than all others.
   template <class Stop>
-  [[gnu::always_inline]] Path walk(const Key& key, Stop stop) const {
+  [[gnu::always_inline]] Path walk(const Key* key, Stop stop) const {
     Path path{.parent = entry_, .node = root()};
     while (path.node->kind != Kind::kLeaf && !stop(path)) {
       Inner& inner = path.inner();
-      const std::size_t index = inner.keys.template route<Options::kSearch>(key, less);
+      const std::size_t index = key ? inner.keys.template route<Options::kSearch>(*key, less) : 0;
       path = {path.parent, &inner, child(inner, index), path.index, index};
     }
     return path;
@@ -82,7 +89,7 @@ class Skeleton {
 
   /// The path to a leaf whose key range contains `key`, and that was in the tree during the call.
   [[gnu::always_inline]] Path search(const Key& key) const {
-    return walk(key, [](const Path&) { return false; });
+    return walk(std::addressof(key), [](const Path&) { return false; });
   }
 
   static std::size_t size(const Node& node) noexcept {

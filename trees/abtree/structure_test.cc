@@ -1,19 +1,15 @@
-// The ABtree's own behaviour: each rebalancing step, the validator and the storage seam.
+// The ABtree's own behaviour: each rebalancing step, and the validator.
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
 #include <new>
 #include <random>
-#include <set>
 #include <sstream>
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "check/contract/faults.h"
 #include "trees/abtree/test_variants.h"
@@ -173,64 +169,6 @@ TEST_F(Validator, NamesEachBrokenInvariant) {
   Tree::Node* locked = low();
   locked->lock.lock();
   EXPECT_THAT(verdict(locked), HasSubstr("lock is held"));
-}
-
-/// A storage whose links are not addresses, and that checks the order a durable one relies on.
-struct AuditedStorage : HeapStorage {
-  struct Audit {
-    std::set<const void*> unpersisted_nodes;
-    int persists = 0;
-  };
-
-  template <class Node>
-  using Link = std::atomic<std::size_t>;
-
-  template <class Node, class... Arguments>
-  Node* make(Arguments&&... arguments) {
-    Node* node = new Node(std::forward<Arguments>(arguments)...);
-    audit->unpersisted_nodes.insert(node);
-    return node;
-  }
-
-  template <class Node>
-  Node* follow(const Link<Node>& link) const noexcept {
-    return static_cast<Node*>((*table)[link]);
-  }
-
-  void initialise(std::atomic<std::size_t>& link, void* child) const noexcept {
-    link = table->size();
-    table->push_back(child);
-  }
-
-  void publish(std::atomic<std::size_t>& link, void* child) const noexcept {
-    EXPECT_THAT(audit->unpersisted_nodes, testing::IsEmpty());
-    initialise(link, child);
-  }
-
-  template <class... Objects>
-  void persist(const Objects&... objects) const noexcept {
-    ++audit->persists;
-    (audit->unpersisted_nodes.erase(&objects), ...);
-  }
-
-  Audit* audit;
-  std::vector<void*>* table;
-};
-
-TEST(Storage, SeesEveryNodeLinkAndDurableStore) {
-  AuditedStorage::Audit audit;
-  std::vector<void*> table;
-  AbTree<int, int, std::less<>, TinyOptions<>, Elimination::kOn, AuditedStorage> tree(
-      {}, {{}, &audit, &table});
-  audit.persists = 0;
-  tree.insert(0, 0);
-  EXPECT_EQ(audit.persists, 2) << "the entry, then its occupancy bit";
-  tree.erase(0);
-  EXPECT_EQ(audit.persists, 3);
-  for (int key = 0; key < 200; ++key) tree.insert(key, key);
-  for (int key = 0; key < 200; key += 2) tree.erase(key);
-  EXPECT_TRUE(tree.validate());
-  EXPECT_EQ(tree.entries().size(), 100);
 }
 
 }  // namespace

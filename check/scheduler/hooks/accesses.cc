@@ -8,8 +8,16 @@
 namespace grove::detail::checker {
 namespace {
 
+void tell_observer(const Pause& scheduler, const void* address, std::size_t bytes, bool is_write) {
+  if (Observer* observer = scheduler->system().observer)
+    observer->before_access(address, bytes, is_write);
+}
+
 void plain(const void* address, std::size_t bytes, bool is_write) {
-  if (const Pause scheduler; scheduler) scheduler->touch(address, bytes, is_write);
+  const Pause scheduler;
+  if (!scheduler) return;
+  scheduler->touch(address, bytes, is_write);
+  tell_observer(scheduler, address, bytes, is_write);
 }
 
 template <class Word>
@@ -23,7 +31,11 @@ std::uint64_t fold(Word word) {
 template <class Word, class Change>
 Word atomic(Action action, Word* word, Change change) {
   const Pause scheduler;
-  if (scheduler) scheduler->step(action, word);
+  if (scheduler) {
+    scheduler->step(action, word);
+    if (action != Action::kStore) tell_observer(scheduler, word, sizeof(Word), false);
+    if (action != Action::kLoad) tell_observer(scheduler, word, sizeof(Word), true);
+  }
   const Word before = *word;
   const Word after = change(before);
   if (after != before) *word = after;

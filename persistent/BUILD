@@ -1,0 +1,172 @@
+load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("//check:defs.bzl", "scheduled_test")
+load("//check/contract:defs.bzl", "contract_test")
+load("//tools:defs.bzl", "grove_benchmark", "grove_test")
+
+package(default_visibility = ["//:internal"])
+
+cc_library(
+    name = "medium",
+    hdrs = [
+        "medium.h",
+        "pool_options.h",
+    ],
+)
+
+cc_library(
+    name = "format",
+    srcs = ["header.cc"],
+    hdrs = [
+        "format.h",
+        "header.h",
+        "survey.h",
+    ],
+    deps = ["//trees/abtree:relaxed_abtree"],
+)
+
+cc_library(
+    name = "file",
+    srcs = [
+        "cache_flush.h",
+        "file_medium.cc",
+        "locked_file.cc",
+    ],
+    hdrs = [
+        "file_medium.h",
+        "locked_file.h",
+    ],
+    deps = [
+        ":format",
+        ":medium",
+        "//core:cache_line",
+        "//tools:pmem2",
+    ],
+)
+
+# All but pool.cc. The crash test compiles that and header.cc itself, to see their accesses.
+cc_library(
+    name = "headers",
+    hdrs = [
+        "durable_abtree.h",
+        "durable_tree.h",
+        "pool.h",
+        "pool_storage.h",
+        "scratch.h",
+    ],
+    deps = [
+        ":file",
+        ":format",
+        ":medium",
+        "//core:backoff",
+        "//core:cache_line",
+        "//core:dictionary",
+        "//core:events",
+        "//core:mcs_lock",
+        "//core:ttas_lock",
+        "//trees/abtree",
+        "//trees/abtree:options",
+    ],
+)
+
+cc_library(
+    name = "durable_abtree",
+    srcs = ["pool.cc"],
+    hdrs = ["durable_abtree.h"],
+    visibility = ["//visibility:public"],
+    deps = [":headers"],
+)
+
+cc_library(
+    name = "scratch",
+    hdrs = ["scratch.h"],
+    deps = [":durable_abtree"],
+)
+
+cc_library(
+    name = "test_variants",
+    testonly = True,
+    hdrs = ["test_variants.h"],
+    deps = [":scratch"],
+)
+
+cc_binary(
+    name = "pool",
+    srcs = ["pool_tool.cc"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":file",
+        ":format",
+        ":medium",
+        "//tools:fmt",
+    ],
+)
+
+grove_benchmark(
+    name = "pool_benchmark",
+    srcs = ["pool_benchmark.cc"],
+    deps = [
+        ":scratch",
+        "//core:mix",
+        "//tools:benchmark",
+    ],
+)
+
+contract_test(
+    name = "durable_elim_abtree_test",
+    header = "persistent/test_variants.h",
+    type = "grove::detail::pool::ScratchElimTree",
+    deps = [":test_variants"],
+)
+
+contract_test(
+    name = "durable_occ_abtree_test",
+    header = "persistent/test_variants.h",
+    integers_only = True,
+    type = "grove::detail::pool::ScratchPaperOccTree",
+    deps = [":test_variants"],
+)
+
+grove_test(
+    name = "pool_test",
+    data = ["testdata/format1.pool"],
+    deps = [
+        ":format",
+        ":test_variants",
+        "//core:mix",
+    ],
+)
+
+grove_test(
+    name = "kill_test",
+    deps = [
+        ":test_variants",
+        "//check/contract:threads",
+        "//core:mix",
+    ],
+)
+
+scheduled_test(
+    name = "crash_test",
+    size = "medium",
+    srcs = [
+        "crash_test.cc",
+        "header.cc",
+        "pool.cc",
+        "test_variants.h",
+    ],
+    deps = [
+        ":headers",
+        "//check/crash:explorer",
+    ],
+)
+
+sh_test(
+    name = "pool_tool_test",
+    size = "small",
+    srcs = ["pool_tool_test.sh"],
+    args = ["$(location :pool)"],
+    data = [
+        "testdata/format1.pool",
+        ":pool",
+    ],
+)

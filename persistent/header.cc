@@ -1,0 +1,96 @@
+#include "persistent/header.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <string>
+
+#include "trees/abtree/reshaper.h"
+
+namespace grove::detail::pool {
+
+using std::to_string;
+
+std::vector<std::byte> first_nodes(const Layout& layout, std::uint64_t pool_bytes) {
+  Header header{.layout = layout, .pool_bytes = pool_bytes};
+  header.checksum = header.expected_checksum();
+  const std::uint64_t root = layout.entry() + layout.node_bytes();
+  std::vector<std::byte> bytes(root + layout.node_bytes());
+  const auto store = [&](std::uint64_t offset, const auto& field) {
+    std::memcpy(&bytes[offset], &field, sizeof(field));
+  };
+  store(0, header);
+  store(layout.entry() + layout.kind(), abtree::Kind::kInner);
+  store(layout.entry() + layout.link(0), root);
+  store(root + layout.kind(), abtree::Kind::kLeaf);
+  return bytes;
+}
+
+bool is_unfinished(std::span<const std::byte> file, const Layout& layout,
+                   std::uint64_t pool_bytes) {
+  if (file.size() > pool_bytes) return false;
+  std::vector<std::byte> written = first_nodes(layout, pool_bytes);
+  std::fill_n(written.begin(), kMagic.size(), std::byte{0});
+  for (std::size_t i = 0; i < file.size(); ++i) {
+    if (file[i] != std::byte{0} && (i >= written.size() || file[i] != written[i])) return false;
+  }
+  return true;
+}
+
+Header read_header(std::span<const std::byte> file, std::uint64_t unit) {
+  if (file.size() < kMagic.size() || load<std::array<char, 8>>(file, 0) != kMagic) {
+    throw Refusal("is not a Grove pool: it does not begin with GROVPOOL");
+  }
+  if (file.size() < sizeof(Header)) throw Refusal("is truncated inside its header");
+  const auto header = load<Header>(file, 0);
+  if (header.format > kFormat) {
+    throw Refusal("has format " + to_string(header.format) +
+                  ", which is newer than this release's " + to_string(kFormat) +
+                  "; open it with a newer Grove");
+  }
+  if (header.checksum != header.expected_checksum()) {
+    throw Refusal("is damaged: the checksum of its header is wrong");
+  }
+  const Layout& layout = header.layout;
+  if (layout.key_bytes != 8 || layout.value_bytes != 8) {
+    throw Refusal("has keys of " + to_string(layout.key_bytes) + " bytes and values of " +
+                  to_string(layout.value_bytes) + ", where both must have 8");
+  }
+  if (header.format == 0 || layout.max_size < 3 || layout.max_size > 32 ||
+      (layout.lock_bytes != 1 && layout.lock_bytes != 16) || layout.keys > Meaning::kDouble ||
+      layout.values > Meaning::kDouble) {
+    throw Refusal("is damaged: its header describes impossible nodes");
+  }
+  if (header.pool_bytes % unit != 0 || header.pool_bytes < 3 * layout.node_bytes()) {
+    throw Refusal("is damaged: its header gives the impossible size " +
+                  to_string(header.pool_bytes));
+  }
+  if (file.size() < header.pool_bytes) {
+    throw Refusal("is truncated: it has " + to_string(file.size()) + " of its " +
+                  to_string(header.pool_bytes) + " bytes");
+  }
+  return header;
+}
+
+void check_compatible(const Layout& found, const Layout& wanted) {
+  if (found.max_size != wanted.max_size || found.lock_bytes != wanted.lock_bytes) {
+    const auto describe = [](const Layout& layout) {
+      return "kMaxSize " + to_string(layout.max_size) + " and " +
+             (layout.lock_bytes == 1 ? "TtasLock" : "McsLock");
+    };
+    throw Refusal("was made by a tree with " + describe(found) + ", but this one has " +
+                  describe(wanted));
+  }
+  if (found.keys != wanted.keys && found.keys != Meaning::kOpaque &&
+      wanted.keys != Meaning::kOpaque) {
+    throw Refusal(std::string("has ") + name_of(found.keys) + " keys, but this tree's are " +
+                  name_of(wanted.keys));
+  }
+}
+
+const char* name_of(Meaning meaning) {
+  constexpr std::array kNames{"opaque", "unsigned", "signed", "double"};
+  return kNames[static_cast<std::size_t>(meaning)];
+}
+
+}  // namespace grove::detail::pool

@@ -1,0 +1,36 @@
+/// @file
+/// What a pool lives on: a mapped file, or the crash explorer's model of persistent memory.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <source_location>
+#include <span>
+#include <string>
+
+namespace grove::detail::pool {
+
+class Medium {
+ public:
+  virtual ~Medium() = default;
+
+  /// For messages.
+  virtual std::string name() const = 0;
+  /// The size of a new pool, and the step in which it grows.
+  virtual std::uint64_t unit() const = 0;
+  /// The bytes that were there at the start, to be read only. Good until map().
+  virtual std::span<const std::byte> contents() const = 0;
+
+  /// Makes the first `bytes` durable space that can be written, and returns their address, which is
+  /// the same at each call. Throws PoolFull if there is no room.
+  virtual std::byte* map(std::uint64_t bytes) = 0;
+
+  /// Starts writing these bytes back. `where` lets the crash explorer leave one call out.
+  virtual void flush(const void* address, std::size_t bytes,
+                     std::source_location where) noexcept = 0;
+  /// Waits until all that this thread has flushed is durable.
+  virtual void fence(std::source_location where) noexcept = 0;
+};
+
+}  // namespace grove::detail::pool

@@ -1,0 +1,137 @@
+#include "persistent/pool.h"
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <mutex>
+#include <utility>
+
+#include "persistent/header.h"
+#include "persistent/pool_options.h"
+
+namespace grove::detail::pool {
+namespace {
+
+/// One store, which the hardware does not tear.
+void store_word(std::byte* address, std::uint64_t word) noexcept {
+  std::atomic_ref(*reinterpret_cast<std::uint64_t*>(address))
+      .store(word, std::memory_order_release);
+}
+
+}  // namespace
+
+Pool::Pool(std::unique_ptr<Medium> medium, const Layout& layout, const Surveying& survey)
+    : medium_(std::move(medium)), layout_(layout) {
+  const auto file = medium_->contents();
+  if (is_unfinished(file, layout_, medium_->unit())) {
+    create();
+    recover(survey({base_, bytes_}, load<Header>({base_, bytes_}, 0)));
+    return;
+  }
+  try {
+    const Header header = read_header(file, medium_->unit());
+    check_compatible(header.layout, layout_);
+    const Survey found = survey(file, header);
+    bytes_ = header.pool_bytes;
+    base_ = medium_->map(bytes_);
+    recover(found);
+  } catch (const Refusal& refusal) {
+    throw PoolError(medium_->name() + " " + refusal.what());
+  }
+}
+
+// The file is a pool only once it has its magic number, and by then the rest is durable. recover()
+// makes the number itself durable.
+void Pool::create() {
+  bytes_ = medium_->unit();
+  base_ = medium_->map(bytes_);
+  const std::vector<std::byte> first = first_nodes(layout_, bytes_);
+  std::copy(first.begin() + kMagic.size(), first.end(), base_ + kMagic.size());
+  medium_->flush(base_, first.size(), Here::current());
+  medium_->fence(Here::current());
+  store_word(base_, std::bit_cast<std::uint64_t>(kMagic));
+}
+
+void Pool::recover(const Survey& survey) {
+  had_violations_ = survey.violations > 0;
+  free_.reserve(survey.in_use.size());
+  for (std::size_t number = survey.in_use.size(); number-- > 0;) {
+    if (!survey.in_use[number]) free_.push_back(number * layout_.node_bytes());
+  }
+  // A process that died may have left stores that we can see and that are not durable yet. Each is
+  // in the header or in a node that it had locked. Nothing may come to depend on them before they
+  // are.
+  medium_->flush(base_, sizeof(Header), Here::current());
+  for (const std::uint64_t node : survey.unsettled) {
+    medium_->flush(base_ + node, layout_.node_bytes(), Here::current());
+  }
+  medium_->fence(Here::current());
+  for (const std::uint64_t node : survey.unsettled) settle(base_ + node);
+}
+
+// None of this needs to be durable: after another crash it is done again. The elimination record
+// may stay, since no operation consults it before a change has rewritten it.
+void Pool::settle(std::byte* node) const noexcept {
+  const std::span bytes(node, layout_.node_bytes());
+  if (load<abtree::Kind>(bytes, layout_.kind()) == abtree::Kind::kLeaf) {
+    store_word(node + layout_.version(), 0);
+  } else {
+    for (std::size_t i = 0; i <= load<std::uint8_t>(bytes, layout_.key_count()); ++i) {
+      store_word(node + layout_.link(i), load<std::uint64_t>(bytes, layout_.link(i)) & ~kDirty);
+    }
+  }
+  node[layout_.marked()] = std::byte{0};
+  std::fill_n(node, layout_.lock_bytes, std::byte{0});
+}
+
+void* Pool::allocate() {
+  const std::lock_guard held(lock_);
+  if (free_.empty()) grow();
+  std::byte* node = base_ + free_.back();
+  free_.pop_back();
+  return node;
+}
+
+void Pool::free(void* node) noexcept {
+  const std::lock_guard held(lock_);
+  free_.push_back(static_cast<std::uint64_t>(static_cast<std::byte*>(node) - base_));
+}
+
+void Pool::ensure_free(std::size_t nodes) {
+  const std::lock_guard held(lock_);
+  while (free_.size() < nodes) grow();
+}
+
+Pool::Usage Pool::usage() {
+  const std::lock_guard held(lock_);
+  return {bytes_, bytes_ - free_.size() * layout_.node_bytes()};
+}
+
+// By a quarter, or by as much of that as there is room for. The new size is durable before any node
+// beyond the old one can be linked.
+void Pool::grow() {
+  const std::uint64_t unit = medium_->unit();
+  const std::uint64_t node_bytes = layout_.node_bytes();
+  std::uint64_t units = std::max<std::uint64_t>(1, bytes_ / unit / 4);
+  const std::size_t most_nodes = (bytes_ + units * unit) / node_bytes;
+  if (free_.capacity() < most_nodes) free_.reserve(most_nodes);
+  for (;; units /= 2) {
+    try {
+      medium_->map(bytes_ + units * unit);
+      break;
+    } catch (const PoolFull&) {
+      if (units == 1) throw;
+    }
+  }
+  const std::uint64_t first_new = bytes_ / node_bytes;
+  bytes_ += units * unit;
+  std::byte* recorded = base_ + offsetof(Header, pool_bytes);
+  store_word(recorded, bytes_);
+  medium_->flush(recorded, sizeof(bytes_), Here::current());
+  medium_->fence(Here::current());
+  for (std::uint64_t number = bytes_ / node_bytes; number-- > first_new;) {
+    free_.push_back(number * node_bytes);
+  }
+}
+
+}  // namespace grove::detail::pool

@@ -1,0 +1,71 @@
+/// @file
+/// A pool: equal-sized nodes on a medium that grows.
+///
+/// The allocator stores nothing durably, so a crash cannot corrupt it or make it leak. A node is in
+/// use if the tree reaches it, and opening the pool finds the rest free.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <source_location>
+#include <span>
+#include <vector>
+
+#include "core/cache_line.h"
+#include "core/ttas_lock.h"
+#include "persistent/format.h"
+#include "persistent/medium.h"
+#include "persistent/survey.h"
+
+namespace grove::detail::pool {
+
+class Pool {
+ public:
+  /// Runs a Surveyor with the tree's order of keys.
+  using Surveying = std::function<Survey(std::span<const std::byte>, const Header&)>;
+
+  /// Creates the pool, or checks it and then undoes what only made sense before a crash: locks,
+  /// marks, odd versions and dirty bits. Throws a PoolError, having changed nothing, if it is not
+  /// sound.
+  Pool(std::unique_ptr<Medium> medium, const Layout& layout, const Surveying& survey);
+
+  std::byte* base() const noexcept { return base_; }
+  Medium& medium() const noexcept { return *medium_; }
+  /// Whether the tree had tagged or underfull nodes.
+  bool had_violations() const noexcept { return had_violations_; }
+
+  /// Room for one node. Throws PoolFull.
+  void* allocate();
+  /// The node's unlinking must be durable, and no thread may be able to reach it.
+  void free(void* node) noexcept;
+  /// Throws PoolFull unless that many nodes are free, or can be had by growing.
+  void ensure_free(std::size_t nodes);
+
+  struct Usage {
+    std::uint64_t pool_bytes;
+    std::uint64_t used_bytes;  ///< The header, the tree, and nodes that await reclamation.
+  };
+  Usage usage();
+
+ private:
+  using Here = std::source_location;
+
+  void create();
+  void recover(const Survey& survey);
+  void settle(std::byte* node) const noexcept;
+  void grow();
+
+  const std::unique_ptr<Medium> medium_;
+  const Layout layout_;
+  std::byte* base_ = nullptr;
+  bool had_violations_ = false;
+
+  alignas(kCacheLine) TtasLock lock_;  ///< Guards the rest.
+  std::uint64_t bytes_ = 0;
+  std::vector<std::uint64_t> free_;  ///< Offsets. It has the capacity for every node.
+};
+
+}  // namespace grove::detail::pool

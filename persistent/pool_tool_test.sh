@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Runs the pool tool as a user would.
+set -uo pipefail
+tool=$PWD/$1
+fixture=$PWD/persistent/testdata/format1.pool
+export BUILD_WORKING_DIRECTORY=$TEST_TMPDIR
+copy="$TEST_TMPDIR/my pool"
+cp "$fixture" "$copy"
+
+# expect STATUS TEXT ARGUMENTS...
+expect() {
+  local output status
+  output=$("$tool" "${@:3}" 2>&1)
+  status=$?
+  if [[ $status != "$1" || $output != *"$2"* ]]; then
+    echo "pool ${*:3}: expected status $1 and '$2', got $status and:"$'\n'"$output"
+    exit 1
+  fi
+}
+
+expect 0 $'sound: 288 entries\nOpening it will unlock' check "my pool"
+expect 0 "entries       288" stats "$copy"
+expect 0 $'key,value\n0,18446744073709551615\n1,1\n2,2\n' dump "my pool"
+cmp "$fixture" "$copy" || exit 1
+
+head -c 9000 "$fixture" >"$TEST_TMPDIR/short"
+expect 1 "is truncated" dump short
+expect 1 "not a Grove pool" check "$tool"
+expect 1 "No such file" stats absent
+expect 2 "usage" repair "my pool"
+
+exec 3<"$copy"
+flock 3
+expect 1 "in use" check "my pool"

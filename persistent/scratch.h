@@ -1,0 +1,44 @@
+/// @file
+/// A durable tree that nobody will open again, for tests and experiments.
+
+#pragma once
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdint>
+#include <string>
+#include <system_error>
+
+#include "persistent/durable_abtree.h"
+
+namespace grove::detail::pool {
+
+/// An ordinary file that is in memory and has no name, so that nothing is left behind.
+class ScratchFile {
+ public:
+  ScratchFile() : descriptor_(memfd_create("grove-pool", MFD_CLOEXEC)) {
+    if (descriptor_ < 0) throw std::system_error(errno, std::generic_category(), "memfd_create");
+  }
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile() { close(descriptor_); }
+
+  std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+
+ private:
+  const int descriptor_;
+};
+
+/// Flushes cache lines as on persistent memory.
+template <class Tree, std::uint64_t MaxBytes = PoolOptions{}.max_bytes>
+class Scratch : ScratchFile, public Tree {
+ public:
+  static constexpr const char* kCaveat =
+      "flushes cache lines on an ordinary file in memory, which survives a process crash only";
+
+  Scratch() : Tree(path(), {.max_bytes = MaxBytes, .durability = Durability::kProcessCrash}) {}
+};
+
+}  // namespace grove::detail::pool
