@@ -73,7 +73,8 @@ struct Ideal {
   /// The top of an ideal tree of `size` entries, with its children still to be built.
   static Built childless(std::span<const Entry> separators, std::size_t size, bool is_root) {
     typename Node::Owned node = Node::make_wide(separators, budget(size));
-    if (Options::kRootMultiCounter && is_root) {
+    // Its estimate moves in steps of one for each cell, which must be small beside the budget.
+    if (Options::kRootMultiCounter && is_root && budget(size) >= 8 * counter_cells()) {
       node->multicounter = std::make_unique<MultiCounter>(counter_cells());
     }
     return Built(word_of(node.release()));

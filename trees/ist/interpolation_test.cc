@@ -11,6 +11,7 @@
 #include <new>
 #include <numeric>
 #include <random>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -191,6 +192,36 @@ TEST(Rebuilding, ThatFailsIsIgnoredByLookupsAndFinishedByTheNextUpdate) {
   tree.insert(21, 0);
   EXPECT_EQ(tree.events()[Event::kHelp], 1);
   EXPECT_EQ(tree.events()[Event::kRebuild], 1);
+}
+
+struct ManyCores : InterpolationOptions {
+  static constexpr bool kCountEvents = true;
+  static constexpr std::size_t kCounterCells = 64;
+};
+
+TEST(Rebuilding, OfTheRootIsNotHastenedByAWideMultiCounter) {
+  for (const int size : {250, 4000}) {
+    InterpolationTree<std::int64_t, std::int64_t, std::less<>, ManyCores> tree(evens(size));
+    for (int i = 0; i < size / 8; ++i) tree.erase(16 * i);
+    EXPECT_LT(tree.rebuild_costs().building.keys, size / 2);
+  }
+}
+
+// Range queries rely on no slot having the same word twice.
+TEST(Rebuilding, OfNoKeysLeavesAnEmptySlotUnlikeAnyBefore) {
+  using Shapes = Ideal<int, int, Counting>;
+  State<int, int, std::less<>, Counting> tree({}, Shapes::over({}));
+  std::set<Word> words{tree.read(tree.holder(), 0).word};
+  for (int round = 0; round < 2; ++round) {
+    auto keyless = Shapes::childless({}, 0, false);
+    as<Inner<int, int>>(keyless.word())->slot(0) = plain_word(Kind::kEmpty);
+    tree.holder()->slot(0) = keyless.release();
+    auto guard = tree.epochs.pin();
+    Rebuilder(tree, guard).start(tree.read(tree.holder(), 0));
+    const Word word = tree.read(tree.holder(), 0).word;
+    EXPECT_EQ(kind_of(word), Kind::kEmpty);
+    EXPECT_TRUE(words.insert(word).second);
+  }
 }
 
 TEST(MultiCounter, StaysCloseToTheTrueCount) {

@@ -128,9 +128,7 @@ class InterpolationTree
 
   std::optional<Value> erase(const Key& key) {
     return update(key, [&](Change& change) {
-      if (change.present != nullptr) {
-        change.replacement = Built(plain_word(Kind::kEmpty, tree_.unique_number()));
-      }
+      if (change.present != nullptr) change.replacement = tree_.fresh_empty();
       return change.copy_of_value();
     });
   }

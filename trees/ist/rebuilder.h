@@ -141,7 +141,8 @@ class Rebuilder {
     if (slot.load() != kUnbuilt) return;
     const auto since = tree_.costs.start();
     const auto entries = select(record, size, [&](std::size_t i) { return first + i; });
-    offer(slot, Shapes::over(entries, root), size, since);
+    // The tree's slot may have been empty before, and a range query must see that it has changed.
+    offer(slot, size == 0 ? tree_.fresh_empty() : Shapes::over(entries, root), size, since);
   }
 
   /// A plain CAS will do: the slot is unbuilt only before the new subtree is in the tree.

@@ -51,6 +51,9 @@ struct State {
   /// A number, never 0, that no call has returned before.
   Word unique_number() { return ++numbers_.local() * kMaxThreads + thread_index(); }
 
+  /// An empty slot unlike any other.
+  Built fresh_empty() { return Built(plain_word(Kind::kEmpty, unique_number())); }
+
   /// Frees a finished rebuild and its old subtree. The new one is in the tree.
   static void dispose(Record* finished) noexcept {
     finished->new_target.store(kUnbuilt, std::memory_order_relaxed);
