@@ -113,7 +113,10 @@ dictionary_test(
 
 grove_test(
     name = "variants_test",
-    deps = [":ca_tree"],
+    deps = [
+        ":test_variants",
+        "//check/contract:faults",
+    ],
 )
 
 scheduled_test(

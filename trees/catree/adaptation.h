@@ -5,6 +5,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 #include <memory>
 #include <mutex>
 #include <utility>
@@ -54,7 +55,9 @@ class Adaptation {
       if (solo == nullptr) return;
       solo->updaters.wait_until_empty();
       guard_.reserve(1);
-      if (const auto* entry = solo->entry.load()) base.contents.insert(entry->first, entry->second);
+      if (const auto* entry = solo->entry.load()) {
+        resize_to(1, base, [&] { base.contents.insert(entry->first, entry->second); });
+      }
       base.solo.store(nullptr);
       guard_.retire(solo);
       tree_.events.count(Event::kLeaveLockFree);
@@ -62,11 +65,21 @@ class Adaptation {
   }
 
  private:
+  /// An update can take effect and then throw, as it moves a result that we do not want anyway.
+  template <class Update>
+  static void resize_to(std::size_t size, Base& base, const Update& update) {
+    try {
+      update();
+    } catch (...) {
+      if (base.contents.shape().size != size) throw;
+    }
+  }
+
   void enter_lock_free_state(Base& base) {
     auto solo = std::make_unique<Solitary>();
     for (auto& entry : base.contents.collect({})) {
       solo->entry = new typename Solitary::Entry(entry);
-      base.contents.erase(entry.first);
+      resize_to(0, base, [&] { base.contents.erase(entry.first); });
     }
     base.solo.store(solo.release());
     tree_.events.count(Event::kEnterLockFree);

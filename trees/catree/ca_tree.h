@@ -35,6 +35,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -118,6 +119,7 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
       Base& base = tree_.base_for(key);
       if constexpr (Tree::kOptimistic) {
         if (const auto value = read_optimistically(base, key, guard)) return visit(*value);
+        if (ticket_if_lock_free(base)) continue;
       } else if constexpr (kVariant == CaVariant::kReadersWriter) {
         const std::shared_lock shared(base.lock, std::try_to_lock);
         if (shared && base.valid) return base.contents.lookup(key, visit);
@@ -212,6 +214,13 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
     ~Commit() { Transactions::commit(); }
   };
 
+  /// Waits for the lock of a lock-free node to be free. Taking it instead would spoil the tickets
+  /// of the others, who would take it in their turn, for ever.
+  static std::optional<std::uint64_t> ticket_if_lock_free(const Base& base) noexcept {
+    if (kVariant != CaVariant::kLockFree || base.solo.load() == nullptr) return std::nullopt;
+    return base.lock.begin_read();
+  }
+
   /// Section V-A. Nothing if a writer interfered. The value is immutable, and good while pinned.
   std::optional<const Value*> read_optimistically(Base& base, const Key& key,
                                                   EpochDomain::Guard& guard) const {
@@ -234,7 +243,7 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
       Base& base = tree_.base_for(key);
       bool needs_locking_state = false;
       if constexpr (kVariant == CaVariant::kLockFree) {
-        const auto ticket = base.lock.try_begin_read();
+        const auto ticket = ticket_if_lock_free(base);
         if (auto* solo = ticket ? base.solo.load() : nullptr) {
           const detail::catree::Indicator::Visit visit(solo->updaters);
           if (!base.lock.validate(*ticket)) continue;

@@ -89,7 +89,7 @@ class Routing {
   };
 
   /// Its parent and its range of keys never change: to change them, it is replaced.
-  struct alignas(kCacheLine) Base : Node {
+  struct alignas(kLineAligned<Key, Sequential>) Base : Node {
     Base(const Routing& tree, Fork* above, const Key* lo, const Key* hi)
         : Node(true), contents(tree.make_contents()), parent(above), bounds_{copy(lo), copy(hi)} {}
     Base(const Base&) = delete;

@@ -12,7 +12,8 @@
 #include <utility>
 #include <vector>
 
-#include "trees/catree/ca_tree.h"
+#include "check/contract/faults.h"
+#include "trees/catree/test_variants.h"
 
 namespace grove {
 namespace {
@@ -104,6 +105,37 @@ TEST(Rtm, WorksWhereTheProcessorHasIt) {
   Tree tree;
   tree.insert(1, 10);
   EXPECT_EQ(tree.find(1), 10);
+}
+
+/// Its moves are copies, so they can throw.
+struct Immovable {
+  explicit Immovable(int number) : fragile(number) {}
+  Immovable(const Immovable&) = default;
+  Immovable& operator=(const Immovable&) = default;
+  detail::contract::Fragile fragile;
+};
+
+TEST(LockFreeState, ComesAndGoesWithoutLosingItsEntryWhenAMoveThrows) {
+  namespace contract = detail::contract;
+  for (int skipped = 0; skipped < 100; ++skipped) {
+    detail::catree::FissileTree<int, Immovable> tree;
+    tree.insert(1, Immovable(7));
+    {
+      const contract::FaultPlan plan(contract::Fault::kCopy, skipped);
+      const contract::FaultWindow window;
+      for (int i = 0; i < 12; ++i) {
+        try {
+          tree.insert(1, Immovable(8));
+        } catch (const contract::InjectedFault&) {
+          ASSERT_TRUE(plan.fired());
+        }
+      }
+    }
+    ASSERT_GT(tree.events()[Event::kLeaveLockFree], 0);
+    ASSERT_TRUE(tree.validate()) << "when copy " << skipped << " fails";
+    ASSERT_EQ(tree.erase(1)->fragile.number(), 7);
+    ASSERT_TRUE(tree.entries().empty());
+  }
 }
 
 using Bulk = Elision;
