@@ -34,7 +34,8 @@
 namespace grove {
 
 /// The epoch and the garbage of one data structure. Not for programs in which a thread may stop for
-/// long inside an operation: nothing retired meanwhile is freed until it goes on.
+/// long inside an operation: nothing retired meanwhile is freed until it goes on. A live thread
+/// that stops using the structure keeps the garbage of its last few hundred operations.
 ///
 /// No function here waits for another thread.
 class EpochDomain {
@@ -114,7 +115,7 @@ class EpochDomain {
   /// threads allow. The caller should not be pinned itself.
   void reclaim() {
     Participant& me = participants_.local();
-    for (unsigned round = 0; round <= options_.grace; ++round) collect(me, kMaxThreads + 1);
+    for (unsigned round = 0; round <= options_.grace; ++round) collect(me, kMaxThreads);
   }
 
   /// How many retired objects have been freed so far.
@@ -124,6 +125,10 @@ class EpochDomain {
   static constexpr std::uint64_t kQuiescent = 0;
   static constexpr std::size_t kChecksPerCollection = 16;
 
+  /// A thread without garbage collects this much more rarely, for the sake of those that have
+  /// exited.
+  static constexpr std::uint64_t kReaderPatience = 64;
+
   struct Participant {
     std::atomic<std::uint64_t> announced = kQuiescent;
     std::atomic<bool> has_garbage = false;  ///< A hint for adopt().
@@ -131,9 +136,7 @@ class EpochDomain {
     // The rest belongs to whoever holds the thread index.
     bool collecting = false;
     unsigned guards = 0;
-    unsigned operations = 0;          ///< Since the last collection.
-    std::uint64_t checked_epoch = 0;  ///< The epoch that this thread is trying to end,
-    std::size_t checked = 0;          ///< and how many threads it knows not to object.
+    std::uint64_t operations = 0;  ///< Since the last collection.
     detail::Limbo limbo;
   };
 
@@ -148,8 +151,9 @@ class EpochDomain {
   void leave(Participant& me) noexcept {
     if (--me.guards > 0) return;
     me.announced.store(kQuiescent, std::memory_order_release);  // To try_advance().
-    if (!me.limbo.empty() && ++me.operations >= options_.collect_interval)
+    if (++me.operations >= options_.collect_interval * (me.limbo.empty() ? kReaderPatience : 1)) {
       collect(me, kChecksPerCollection);
+    }
   }
 
   [[gnu::noinline]] void collect(Participant& me, std::size_t checks) noexcept {
@@ -157,32 +161,32 @@ class EpochDomain {
     me.collecting = true;
     me.operations = 0;
     free_expired(me);
-    try_advance(me, checks);
+    try_advance(checks);
     me.collecting = false;
   }
 
-  /// Checks a few more announcements, and ends the epoch once all have been checked.
-  void try_advance(Participant& me, std::size_t checks) noexcept {
+  /// Checks a few more announcements, and ends the epoch once all have been checked. The threads
+  /// share that work: if each had to check all, garbage would grow with the square of their number.
+  void try_advance(std::size_t checks) noexcept {
     std::uint64_t current = epoch();
-    std::atomic_thread_fence(std::memory_order_seq_cst);  // With enter().
-    if (me.checked_epoch != current) {
-      me.checked_epoch = current;
-      me.checked = 0;
-    }
-    for (; checks > 0; --checks, ++me.checked) {
-      me.checked = participants_.next(me.checked);
-      if (me.checked == kMaxThreads) {
-        // To epoch(), passing on what was acquired from each thread that left.
-        epoch_.compare_exchange_strong(current, current + 1, std::memory_order_acq_rel);
-        return;
-      }
-      Participant& other = participants_.at(me.checked);
+    std::atomic_thread_fence(std::memory_order_seq_cst);                 // With enter().
+    std::uint64_t progress = progress_.load(std::memory_order_acquire);  // From below.
+    const std::size_t first = progress / kMaxThreads == current ? progress % kMaxThreads : 0;
+    std::size_t index = participants_.next(first);
+    for (; checks > 0 && index < kMaxThreads; --checks, index = participants_.next(index + 1)) {
+      Participant& other = participants_.at(index);
       const auto announced = other.announced.load(std::memory_order_acquire);  // enter(), leave().
       if (announced == kQuiescent) {
-        adopt(other, me.checked);
+        adopt(other, index);
       } else if (announced != current) {
-        return;
+        break;
       }
+    }
+    // Both pass on what was acquired from each thread that left: to epoch(), and to the load above.
+    if (index == kMaxThreads) {
+      epoch_.compare_exchange_strong(current, current + 1, std::memory_order_acq_rel);
+    } else if (const std::uint64_t reached = current * kMaxThreads + index; reached > progress) {
+      progress_.compare_exchange_strong(progress, reached, std::memory_order_acq_rel);
     }
   }
 
@@ -211,7 +215,9 @@ class EpochDomain {
   const Options options_;
   detail::PerThread<Participant> participants_;
   alignas(detail::kCacheLine) std::atomic<std::uint64_t> epoch_ = kQuiescent + 1;
-  alignas(detail::kCacheLine) std::atomic<std::uint64_t> reclaimed_ = 0;
+  /// An epoch, and the thread index below which nobody objects to its end.
+  alignas(detail::kCacheLine) std::atomic<std::uint64_t> progress_ = 0;
+  std::atomic<std::uint64_t> reclaimed_ = 0;
 };
 
 }  // namespace grove

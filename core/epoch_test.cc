@@ -3,8 +3,10 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <barrier>
 #include <functional>
 #include <latch>
+#include <mutex>
 #include <set>
 #include <stdexcept>
 #include <thread>
@@ -36,7 +38,7 @@ class Epoch : public testing::Test {
     for (int i = 0; i < count; ++i) domain_.pin().retire(new OnDelete{[this] { ++freed_; }});
   }
 
-  /// Enough operations to free all that can be freed. Only a thread with garbage collects.
+  /// Enough operations to free all that can be freed.
   void churn() {
     for (int i = 0; i < 100; ++i) domain_.pin().retire(new int);
   }
@@ -68,6 +70,32 @@ TEST_F(Epoch, PinnedThreadHoldsGarbageBackUntilItsOutermostGuardEnds) {
   }
   churn();
   EXPECT_EQ(freed_, 100) << "the garbage of a thread that has exited was not adopted";
+}
+
+TEST_F(Epoch, ReadersAloneFreeTheGarbageOfAThreadThatHasExited) {
+  {
+    const auto guard = domain_.pin();
+  }
+  run_threads(1, [&](int) { retire_counted(1); });
+  for (int i = 0; i < 300; ++i) const auto guard = domain_.pin();
+  EXPECT_EQ(freed_, 1);
+}
+
+TEST_F(Epoch, GarbageGrowsOnlyInProportionToTheThreads) {
+  constexpr int kThreads = 200;
+  constexpr int kRounds = 40;
+  std::barrier round_ends(kThreads);
+  std::mutex one_at_a_time;
+  run_threads(kThreads, [&](int) {
+    for (int round = 0; round < kRounds; ++round) {
+      {
+        const std::lock_guard held(one_at_a_time);
+        retire_counted(1);
+      }
+      round_ends.arrive_and_wait();
+    }
+  });
+  EXPECT_LE(kThreads * kRounds - freed_, 4 * kThreads);
 }
 
 TEST_F(Epoch, IdleThreadHoldsNothingBack) {
