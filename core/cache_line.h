@@ -3,12 +3,17 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 namespace grove::detail {
 
 /// Fixed, unlike std::hardware_destructive_interference_size, so that no layout depends on flags.
 inline constexpr std::size_t kCacheLine = 64;
+
+/// The alignment that starts an object on a cache line, unless what it holds needs more.
+template <class... Members>
+inline constexpr std::size_t kLineAligned = std::max({kCacheLine, alignof(Members)...});
 
 /// Starts loading every line of an object, so that its cache misses overlap instead of queueing.
 template <std::size_t Bytes>

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -42,23 +43,23 @@ class Queries {
 
   /// The entry with the least key greater than `key`.
   std::optional<Entry> successor(const Key& key) const {
-    return first_of({.lo = &key, .skip_lo = true, .limit = 1});
+    return first_of({.lo = std::addressof(key), .skip_lo = true, .limit = 1});
   }
 
   /// The entry with the greatest key less than `key`.
   std::optional<Entry> predecessor(const Key& key) const {
-    return first_of({.hi = &key, .toward = kLeft, .limit = 1});
+    return first_of({.hi = std::addressof(key), .toward = kLeft, .limit = 1});
   }
 
   /// The entries with keys in [lo, hi), ascending. Empty unless lo < hi.
   std::vector<Entry> range(const Key& lo, const Key& hi) const {
-    return self().collect({.lo = &lo, .hi = &hi});
+    return self().collect({.lo = std::addressof(lo), .hi = std::addressof(hi)});
   }
 
   /// The first `limit` entries whose keys are at least `from`, ascending.
   std::vector<Entry> scan(const Key& from, std::size_t limit) const {
     if (limit == 0) return {};
-    return self().collect({.lo = &from, .limit = limit});
+    return self().collect({.lo = std::addressof(from), .limit = limit});
   }
 
   /// All entries, ascending.

@@ -37,14 +37,15 @@ class Version {
     return is_stable(number) && read() == number;
   }
 
-  void begin_write() noexcept { number_.store(next(), std::memory_order_relaxed); }
+  /// Sequentially consistent, or the whole write could still be in this core's store buffer after
+  /// its operation has returned, and a later reader miss it.
+  void begin_write() noexcept { number_.store(next()); }
 
   /// As begin_write(), for writers that compete.
   bool try_begin_write() noexcept {
     std::uint64_t number = number_.load(std::memory_order_relaxed);
     // From end_write().
-    return is_stable(number) &&
-           number_.compare_exchange_strong(number, number + 1, std::memory_order_acquire);
+    return is_stable(number) && number_.compare_exchange_strong(number, number + 1);
   }
 
   void end_write() noexcept {

@@ -21,7 +21,10 @@ inline constexpr std::size_t kMaxThreads = 4096;
 namespace detail {
 
 /// Which indices are in use. Whoever holds an index owns that element of every PerThread.
-class ThreadIndices {
+///
+/// This and `held_index` are exported, so that shared libraries built with hidden visibility share
+/// them.
+class [[gnu::visibility("default")]] ThreadIndices {
  public:
   static bool try_claim(std::size_t index) noexcept {
     // Acquires from release(): the new holder sees all that the last one wrote.
@@ -47,7 +50,7 @@ class ThreadIndices {
 };
 
 /// Grove's only thread-local variable: the thread's index, or kMaxThreads if it has none.
-inline thread_local constinit std::size_t held_index = kMaxThreads;
+[[gnu::visibility("default")]] inline thread_local constinit std::size_t held_index = kMaxThreads;
 
 /// Claims an index for this thread until it exits.
 ///

@@ -67,7 +67,7 @@ class PoolStorage {
   /// Link-and-persist (David, Dragojević, Guerraoui and Zablotchi 2018). The clearing of the dirty
   /// bit is not made durable, so recovery clears it too.
   void publish(std::atomic<std::uint64_t>& link, const void* child) const noexcept {
-    link.store(offset_of(child) | kDirty, std::memory_order_release);
+    link.store(offset_of(child) | kDirty);
     flush(link);
     fence();
     link.store(offset_of(child), std::memory_order_release);  // To follow().

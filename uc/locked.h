@@ -51,8 +51,8 @@ class Locked {
 
  private:
   // Apart, so that waiters do not take from the holder the line that it is working on.
-  alignas(detail::kCacheLine) mutable Lock lock_;
-  alignas(detail::kCacheLine) Seq structure_{};
+  alignas(detail::kLineAligned<Lock>) mutable Lock lock_;
+  alignas(detail::kLineAligned<Seq>) Seq structure_{};
 };
 
 }  // namespace grove

@@ -74,7 +74,7 @@ class PathCopying {
     archive_->dispose(last);
   }
 
-  /// Returns `operation(const Seq&)` on the current version. Wait-free if the operation is.
+  /// Returns `operation(const Seq&)` on the current version. It never starts again.
   template <std::invocable<const Seq&> Operation>
   auto read(Operation&& operation) const {
     const auto guard = epochs_.pin();
@@ -107,7 +107,7 @@ class PathCopying {
   std::shared_ptr<const Seq> snapshot() const {
     const auto guard = epochs_.pin();
     const auto held = std::make_shared<const Snapshot>(*load(), archive_);
-    return {held, &held->structure};
+    return {held, std::addressof(held->structure)};
   }
 
   EventCounts events() const

@@ -29,7 +29,7 @@ namespace grove {
 /// work, nor for large keys or values: each update copies those of a whole path. Priorities come
 /// from a fixed sequence, so it is also not for keys chosen by an adversary.
 ///
-/// Reads, ranges included, are wait-free. Updates and snapshot() are lock-free.
+/// All operations are lock-free. Reads, ranges included, never start again.
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CommonOptions>
   requires Storable<Key, Value, Compare>
 class PathCopyingTreap

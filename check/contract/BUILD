@@ -86,6 +86,9 @@ grove_test(
     name = "inspection_test",
     deps = [
         "//trees/abtree:elim_abtree",
+        "//trees/catree:ca_tree",
+        "//trees/llx:chromatic_tree",
+        "//trees/llx:lock_free_abtree",
         "//uc:locked_map",
         "//uc:path_copying_treap",
     ],

@@ -9,16 +9,20 @@
 #include <string>
 
 #include "trees/abtree/elim_abtree.h"
+#include "trees/catree/ca_tree.h"
+#include "trees/llx/chromatic_tree.h"
+#include "trees/llx/lock_free_abtree.h"
 #include "uc/locked_map.h"
 #include "uc/path_copying_treap.h"
 
 namespace grove {
 namespace {
 
-/// Has no default constructor, no `<`, no `==` and no `<<`.
+/// Has no default constructor, no `<`, no `==`, no `<<` and no `&`.
 template <class Payload>
 struct Bare {
   explicit Bare(Payload from) : payload(from) {}
+  void operator&() const = delete;
   Payload payload;
 };
 
@@ -41,9 +45,11 @@ struct Family {
 template <class F>
 class EveryDictionary : public testing::Test {
  protected:
-  // A key that is stored in place, and a value that is too large for that.
+  // A key that is stored in place, and a value that is too large for that and over-aligned.
   using Key = Bare<short>;
-  using Value = Bare<long double>;
+  struct alignas(128) Value : Bare<long double> {
+    using Bare::Bare;
+  };
 
   EveryDictionary() {
     for (short i = 0; i < 100; ++i) bare_.insert(Key(i), Value(i));
@@ -53,7 +59,8 @@ class EveryDictionary : public testing::Test {
   typename F::template Of<Key, Value, Switchable> bare_{Switchable{&descending_}};
 };
 
-using Families = testing::Types<Family<LockedMap>, Family<PathCopyingTreap>, Family<ElimAbTree>>;
+using Families = testing::Types<Family<LockedMap>, Family<PathCopyingTreap>, Family<ElimAbTree>,
+                                Family<ChromaticTree>, Family<LockFreeAbTree>, Family<CaTree>>;
 TYPED_TEST_SUITE(EveryDictionary, Families, );
 
 TYPED_TEST(EveryDictionary, NeedsOnlyCopiesAndTheGivenOrder) {

@@ -15,8 +15,8 @@ using check::require;
 using checker::Pause;
 using enum check::Method;
 
-/// Each recovered dictionary takes one insert. Most differ only in which locks the crash left held, so
-/// just one in this many goes on to do more.
+/// Each recovered dictionary takes one insert. Most differ only in which locks the crash left held,
+/// so just one in this many goes on to do more.
 constexpr std::uint64_t kLongLifeInterval = 7;
 
 /// Splits and merges a little, which takes nodes from the rebuilt allocator and gives them back.

@@ -50,7 +50,7 @@ struct HeapStorage {
   /// Changes a link of the tree. All new nodes below it have been flushed and fenced.
   template <class Node>
   static void publish(Link<Node>& link, Node* child) noexcept {
-    link.store(child, std::memory_order_release);  // To follow().
+    link.store(child);  // To follow(). Sequentially consistent, as Version::begin_write() is.
   }
 
   /// Starts writing an object back to durable memory.

@@ -40,7 +40,7 @@ class Node {
 
 /// Its separators and size never change. Its links change only under its lock.
 template <class Key, class Options, class Storage>
-struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
+struct alignas(kLineAligned<Key, typename Options::Lock>) Inner : Node<typename Options::Lock> {
   using Base = Node<typename Options::Lock>;
   using Row = Branches<Key, Base, 2 * Options::kMaxSize>;
 
@@ -77,7 +77,7 @@ struct alignas(kCacheLine) Inner : Node<typename Options::Lock> {
 ///
 /// A leaf does not own boxed keys and values: they pass to the leaves that replace it.
 template <class Key, class Value, class Options>
-class alignas(kCacheLine) Leaf : public Node<typename Options::Lock> {
+class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename Options::Lock> {
  public:
   static constexpr std::size_t kCapacity = Options::kMaxSize;
 

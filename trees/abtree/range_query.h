@@ -3,7 +3,7 @@
 ///
 /// A leaf's key range never changes, so a query steps from one leaf to the next by searching again
 /// for the separator that bounds it. It copies each leaf at a stable version. If at the end every
-/// one is unmarked and has the same version, there was an instant, just before that check, when all
+/// one is unmarked and has the same version, there was an instant when all
 /// were in the tree with those contents.
 ///
 /// Updates can starve that, so after a few failures the query locks its leaves from left to right,
@@ -71,8 +71,10 @@ class RangeQuery {
       seen.emplace_back(stop.leaf, stop.leaf->version().read_stable());
       stop.leaf->append_to(items);
       if (!unchanged(seen.back())) return false;
-      if (!take(items, stop)) return std::ranges::all_of(seen, unchanged);
+      if (!take(items, stop)) break;
     }
+    seen.pop_back();  // The instant is that of the last leaf's check.
+    return std::ranges::all_of(seen, unchanged);
   }
 
   void collect_under_locks() {

@@ -36,6 +36,7 @@ cc_library(
         "//core:events",
         "//core:inline_vector",
         "//core:llx_scx",
+        "//core:mix",
         "//core:options",
     ],
 )

@@ -31,7 +31,7 @@ struct AbNodes {
   };
 
   /// Sorted entries that never change.
-  struct alignas(kCacheLine) Leaf : Node {
+  struct alignas(kLineAligned<Key, Value>) Leaf : Node {
     using Item = abtree::Item<Key, Value>;
     using Items = abtree::Items<Key, Value, 2 * Options::kMaxSize>;
 
@@ -74,7 +74,7 @@ struct AbNodes {
     }
   };
 
-  struct alignas(kCacheLine) Inner : Branch<Node, Options::kMaxSize> {
+  struct alignas(kLineAligned<Key>) Inner : Branch<Node, Options::kMaxSize> {
     using Row = abtree::Branches<Key, const Node, 2 * Options::kMaxSize>;
 
     Inner(const Row& row, Kind node_kind) : Inner::Branch(row.children(), node_kind) {

@@ -17,6 +17,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <functional>
 #include <type_traits>
 #include <utility>
@@ -65,14 +66,15 @@ class DownTree {
   /// throws, nothing changes. Lock-free.
   template <std::invocable<Update&> Attempt>
   auto update(Attempt&& attempt) {
-    return repeat<Update>(trunk_, attempt, Event::kRetry);
+    std::uint64_t last_stray = 0;
+    return repeat([&] { return Update(trunk_, last_stray); }, attempt, Event::kRetry);
   }
 
   /// Runs `attempt(Query&)` until one run has seen a single state of the tree, and returns the
   /// result of that run. Lock-free, but updates can starve it.
   template <std::invocable<Query&> Attempt>
   auto query(Attempt&& attempt) const {
-    return repeat<Query>(trunk_, attempt, Event::kScanRetry);
+    return repeat([&] { return Query(trunk_); }, attempt, Event::kScanRetry);
   }
 
   /// For a validator: whether a node of a tree at rest has wrongly been finalized.
@@ -87,11 +89,11 @@ class DownTree {
   }
 
  private:
-  template <class Context, class AnyTrunk, class Attempt>
-  static auto repeat(AnyTrunk& trunk, Attempt& attempt, Event retry) {
-    for (;; trunk.domain.count(retry)) {
-      Context context(trunk);
-      if constexpr (std::is_void_v<std::invoke_result_t<Attempt&, Context&>>) {
+  template <class Begin, class Attempt>
+  auto repeat(const Begin& begin, Attempt& attempt, Event retry) const {
+    for (;; trunk_.domain.count(retry)) {
+      auto context = begin();
+      if constexpr (std::is_void_v<std::invoke_result_t<Attempt&, decltype(context)&>>) {
         std::invoke(attempt, context);
         if (context.commit()) return;
       } else {

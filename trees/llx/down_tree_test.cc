@@ -100,6 +100,9 @@ TEST_F(Template, RefusesEachBreachOfItsRules) {
     const Inner* left = as_inner(root->child(0));  // Opened without being taken.
     update.install(inner(update, left->child(0), inner(update, left->child(1), root->child(1))));
   });
+  expect_refusal("must be a child", [](Update& update, const Inner* root) {
+    update.take(as_inner(root->child(0))->child(0));
+  });
   expect_refusal("exactly once", [](Update& update, const Inner* root) {
     leaf(update);
     update.install(inner(update, root->child(0), root->child(1)));
@@ -114,7 +117,11 @@ TEST_F(Template, RefusesEachBreachOfItsRules) {
   });
 }
 
-TEST_F(Template, RefusesCallsWithoutATargetAndHolesBelowTheRoot) {
+TEST_F(Template, RefusesBadTargetsAndHolesBelowTheRoot) {
+  const auto wrong_parent = [](Update& update) {
+    update.target(nullptr, as_inner(update.root())->child(1));
+  };
+  EXPECT_THROW(tree_->update(wrong_parent), std::logic_error);
   EXPECT_THROW(tree_->update([](Update& update) { update.take(update.root()); }), std::logic_error);
   const auto cut = [](Update& update) {
     update.target(as_inner(update.root()), as_inner(update.root())->child(1));

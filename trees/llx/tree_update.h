@@ -17,6 +17,7 @@
 #include "core/events.h"
 #include "core/inline_vector.h"
 #include "core/llx_scx.h"
+#include "core/mix.h"
 #include "trees/llx/preconditions.h"
 #include "trees/llx/tree_node.h"
 
@@ -67,7 +68,8 @@ class TreeUpdate {
         return;
       }
     });
-    if (!parent_ || link_ == nullptr) retry();
+    if (!parent_) retry();
+    if (link_ == nullptr) not_a_child(top);
     add_taken(old, {});
   }
 
@@ -82,7 +84,7 @@ class TreeUpdate {
         return add_taken(node, above.position.below(found - siblings.begin())).children();
       }
     }
-    retry();  // The search that found the node is out of date.
+    not_a_child(node);
     return add_taken(node, {}).children();
   }
 
@@ -139,10 +141,27 @@ class TreeUpdate {
     std::array<const Node*, Inner::kArity> snapshot;
   };
 
-  explicit TreeUpdate(Trunk& trunk) : trunk_(trunk), guard_(trunk.domain.pin()) {}
+  /// @param last_stray Carried from each attempt of an update to the next: see not_a_child().
+  TreeUpdate(Trunk& trunk, std::uint64_t& last_stray)
+      : trunk_(trunk), guard_(trunk.domain.pin()), last_stray_(last_stray) {}
 
   ~TreeUpdate() {
     for (const TreeNode* node : made_) Trunk::dispose(node);
+  }
+
+  /// Usually the search that found the node is out of date. But if the same happens in two attempts
+  /// with no SCX on these nodes in between, no race explains it, and it would happen for ever.
+  void not_a_child(const TreeNode* node) {
+    if (Trunk::Options::kCheckUpdates && !doomed_) {
+      std::uint64_t situation =
+          detail::mix(reinterpret_cast<std::uintptr_t>(node) + 1) ^ parent_.info;
+      for (const Taken& taken : taken_) situation = detail::mix(situation) ^ taken.llx.info;
+      if (std::exchange(last_stray_, situation) == situation) {
+        detail::llx::misuse(
+            "a node must be a child of the target's parent or of a node taken before it");
+      }
+    }
+    retry();
   }
 
   const Taken* find_taken(const TreeNode* node) const noexcept {
@@ -209,6 +228,7 @@ class TreeUpdate {
 
   Trunk& trunk_;
   EpochDomain::Guard guard_;
+  std::uint64_t& last_stray_;
   bool doomed_ = false;
   std::optional<Event> event_;
   Llx parent_{};
