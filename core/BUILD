@@ -166,6 +166,7 @@ LOCKS = [
 
 grove_test(
     name = "locks_test",
+    optimised = True,
     deps = LOCKS + ["//check/contract:threads"],
 )
 
@@ -177,6 +178,7 @@ grove_benchmark(
 
 grove_test(
     name = "epoch_test",
+    optimised = True,
     deps = [
         ":epoch",
         ":per_thread",
@@ -190,12 +192,14 @@ grove_test(
     name = "key_masks_test",
     # SIMDe passes emulated vectors by value, and g++ warns that their calling convention differs.
     copts = ["-Wno-psabi"],
+    optimised = True,
     tags = ["node-search"],
     deps = [":key_masks"],
 )
 
 grove_test(
     name = "node_search_test",
+    optimised = True,
     tags = ["node-search"],
     deps = [
         ":node_search",
@@ -219,6 +223,7 @@ cc_library(
 
 grove_test(
     name = "llx_scx_test",
+    optimised = True,
     deps = [
         ":llx_scx",
         "//check/contract:threads",

@@ -58,8 +58,9 @@ std::vector<Row> measure_with_progress(const Plan& plan) {
 
 void list_structures() {
   for (const Structure& structure : all_structures()) {
-    fmt::print("{:<18} {:<8} {:<23} {}\n", structure.name,
-               structure.runs == Runs::kByDefault ? "default" : "", name_of(structure.kind),
+    const char* usual = structure.runs == Runs::kByDefault ? "default" : "";
+    fmt::print("{:<18} {:<12} {:<23} {}\n", structure.name,
+               structure.unavailable != nullptr ? "unavailable" : usual, name_of(structure.kind),
                structure.summary);
   }
 }

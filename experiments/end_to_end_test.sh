@@ -37,10 +37,13 @@ refuses() {
 
 # Every registered structure passes its audit on the default grid and on each YCSB workload.
 exits 0 compare --list
-everything=$(cut -d' ' -f1 "$output" | paste -sd,)
+everything=$(awk '$2 != "unavailable" { print $1 }' "$output" | paste -sd,)
+unavailable=$(awk '$2 == "unavailable" { print $1; exit }' "$output")
+[[ -z $unavailable ]] || refuses "$unavailable is unavailable" --structures "$unavailable"
 exits 0 compare --structures "$everything" --threads 1,3 --key-range 2000 "${briefly[@]}"
 says "vs locked"
 says "absl-btree runs on one thread only"
+[[ $everything != *p-occ-abtree* ]] || says "survives a process crash only"
 says "<svg" "$home/results/index.html"
 holds ".format == 1 and ([.rows[].structure] | unique) == (\"$everything\" | split(\",\") | sort)"
 holds '.rows | all(.valid and .initial_size == 1000 and .universe == 2000)'

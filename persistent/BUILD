@@ -160,6 +160,8 @@ scheduled_test(
     ],
 )
 
+# Bazel 4 has no rules_shell to load it from.
+# buildifier: disable=native-sh-test
 sh_test(
     name = "pool_tool_test",
     size = "small",

@@ -16,7 +16,7 @@ BENCHMARK_COPTS = select({
     "//conditions:default": ["-O3"],
 })
 
-def grove_test(name, srcs = None, deps = [], copts = [], size = "small", **kwargs):
+def grove_test(name, srcs = None, deps = [], copts = [], size = "small", optimised = False, **kwargs):
     """A GoogleTest program with assertions on.
 
     Args:
@@ -25,13 +25,15 @@ def grove_test(name, srcs = None, deps = [], copts = [], size = "small", **kwarg
       deps: libraries besides GoogleTest and GoogleMock.
       copts: further compiler options.
       size: Bazel's test size.
+      optimised: True for a test of races or of generated code. The others would spend
+        longer being optimised than they take to run.
       **kwargs: passed to cc_test.
     """
     cc_test(
         name = name,
         srcs = srcs or [name + ".cc"],
         deps = deps + ["//tools:gtest_main"],
-        copts = ["-UNDEBUG"] + copts,
+        copts = ["-UNDEBUG", "-O1" if optimised else "-O0", "-U_FORTIFY_SOURCE"] + copts,
         size = size,
         **kwargs
     )

@@ -28,6 +28,7 @@ cc_library(
     ],
     deps = [
         ":faults",
+        "//check:history",
         "//core:inspection",
     ],
 )
@@ -74,6 +75,8 @@ cc_binary(
     ],
 )
 
+# Bazel 4 has no rules_shell to load it from.
+# buildifier: disable=native-sh-test
 sh_test(
     name = "bites_test",
     size = "small",

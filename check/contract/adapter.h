@@ -24,6 +24,15 @@ class Adapter final : public Subject {
   using Key = typename KeyCoding::Type;
   using Value = typename ValueCoding::Type;
 
+  static_assert(
+      requires(D& d, const Key& key, const Value& value) {
+        { d.find(key) } -> std::same_as<std::optional<Value>>;
+        { d.erase(key) } -> std::same_as<std::optional<Value>>;
+        d.insert(key, value).inserted;
+      },
+      "find and erase must return std::optional<Value>, and insert a grove::InsertResult<Value>: "
+      "see core/dictionary.h");
+
  public:
   static Flavour flavour(const char* name) {
     return {name, KeyCoding::kLowest, KeyCoding::kHighest, []() -> std::unique_ptr<Subject> {
@@ -34,35 +43,35 @@ class Adapter final : public Subject {
 
   std::optional<Outcome> apply(const Call& call) override {
     const Key key = KeyCoding::encode(call.key);
-    // Each lambda is generic in the dictionary, so that run() can ask whether its call compiles.
-    switch (call.operation) {
-      case Operation::kFind:
+    // The optional operations are generic lambdas, so that run() can ask whether they compile.
+    switch (call.method) {
+      case Method::kFind:
         return decode(watched([&] { return dictionary_.find(key); }));
-      case Operation::kInsert:
+      case Method::kInsert:
         return decode(watched([&, value = ValueCoding::encode(call.argument)] {
           return dictionary_.insert(key, value);
         }));
-      case Operation::kErase:
+      case Method::kErase:
         return decode(watched([&] { return dictionary_.erase(key); }));
-      case Operation::kInsertOrAssign:
+      case Method::kInsertOrAssign:
         return run([&, value = ValueCoding::encode(call.argument)](
                        auto& d) -> decltype(d.insert_or_assign(key, std::declval<const Value&>())) {
           return d.insert_or_assign(key, value);
         });
-      case Operation::kContains:
+      case Method::kContains:
         return run([&](auto& d) -> decltype(d.contains(key)) { return d.contains(key); });
-      case Operation::kSuccessor:
+      case Method::kSuccessor:
         return run([&](auto& d) -> decltype(d.successor(key)) { return d.successor(key); });
-      case Operation::kPredecessor:
+      case Method::kPredecessor:
         return run([&](auto& d) -> decltype(d.predecessor(key)) { return d.predecessor(key); });
-      case Operation::kRange:
+      case Method::kRange:
         return run([&, hi = KeyCoding::encode(call.argument)](
                        auto& d) -> decltype(d.range(key, key)) { return d.range(key, hi); });
-      case Operation::kScan:
+      case Method::kScan:
         return run([&](auto& d) -> decltype(d.scan(key, std::size_t{})) {
           return d.scan(key, static_cast<std::size_t>(call.argument));
         });
-      case Operation::kEntries:
+      case Method::kEntries:
         return run([](auto& d) -> decltype(d.entries()) { return d.entries(); });
     }
     return std::nullopt;

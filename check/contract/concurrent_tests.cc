@@ -18,11 +18,11 @@
 namespace grove::detail::contract {
 namespace {
 
-using enum Operation;
+using enum Method;
 
 class Concurrent : public Contract {
  protected:
-  Outcome call(Operation operation, Number key = 0, Number argument = 0) {
+  Outcome call(Method operation, Number key = 0, Number argument = 0) {
     return subject_->apply({operation, key, argument}).value_or(Outcome{});
   }
 
@@ -84,7 +84,7 @@ TEST_P(Concurrent, ContendedKeysConserveValues) {
     Random random(thread);
     const auto me = static_cast<std::size_t>(thread);
     for (Number step = 0; step < 5000; ++step) {
-      const Operation operation = random.update();
+      const Method operation = random.update();
       const Number key = random.below(kKeys);
       const Number value = (step * kThreads + thread) * kKeys + key;
       const Outcome outcome = call(operation, key, value);
@@ -136,7 +136,7 @@ TEST_P(Concurrent, RangesAreSnapshots) {
         call(kErase, place(step));
       },
       [&] {
-        for (const Operation query : {kRange, kScan, kEntries}) {
+        for (const Method query : {kRange, kScan, kEntries}) {
           std::optional<Outcome> outcome = subject_->apply({query, 0, 2 * kFixed});
           if (!outcome) continue;
           Entries& seen = outcome->entries;
@@ -169,9 +169,10 @@ TEST_P(Concurrent, NeighboursAreSnapshots) {
         for (const Call& query : {Call{kSuccessor, -1}, Call{kPredecessor, kEnd}}) {
           const std::optional<Outcome> outcome = subject_->apply(query);
           if (!outcome) continue;
-          ASSERT_EQ(outcome->entries.size(), 1) << query;
+          ASSERT_EQ(outcome->entries.size(), 1) << checker::describe(query);
           const Number key = outcome->entries[0].first;
-          ASSERT_TRUE(key >= 0 && key < kEnd) << query << " missed the whole window";
+          ASSERT_TRUE(key >= 0 && key < kEnd)
+              << checker::describe(query) << " missed the whole window";
         }
       });
 }

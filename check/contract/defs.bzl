@@ -55,6 +55,7 @@ def contract_test(name, header, type, deps, concurrent = True, integers_only = F
         name = name,
         srcs = [name + "_flavours.cc"],
         deps = deps + ["//check/contract:adapter"] + suites,
+        optimised = True,
         size = kwargs.pop("size", "medium"),
         **kwargs
     )

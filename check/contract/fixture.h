@@ -27,9 +27,8 @@ class Random {
   }
 
   /// An insert, an overwrite or an erase. Together they keep two thirds of the keys present.
-  Operation update() {
-    constexpr Operation kUpdates[] = {Operation::kInsert, Operation::kInsertOrAssign,
-                                      Operation::kErase};
+  Method update() {
+    constexpr Method kUpdates[] = {Method::kInsert, Method::kInsertOrAssign, Method::kErase};
     return kUpdates[below(3)];
   }
 
@@ -43,8 +42,8 @@ inline testing::AssertionResult agree(Subject& subject, Model& model, const Call
   if (!actual) return testing::AssertionSuccess();
   const Outcome expected = model.apply(call);
   if (*actual == expected) return testing::AssertionSuccess();
-  return testing::AssertionFailure()
-         << call << " returned " << *actual << ", but should return " << expected;
+  return testing::AssertionFailure() << checker::describe(call) << " returned " << *actual
+                                     << ", but should return " << expected;
 }
 
 /// Whether a subject at rest is valid and holds what the model holds.
@@ -57,9 +56,9 @@ inline testing::AssertionResult matches(Subject& subject, Model& model) {
            << "shape() counts " << shape->size << " keys of " << model.contents().size();
   }
   for (const auto& entry : model.contents()) {
-    if (auto found = agree(subject, model, {Operation::kFind, entry.first}); !found) return found;
+    if (auto found = agree(subject, model, {Method::kFind, entry.first}); !found) return found;
   }
-  return agree(subject, model, {Operation::kEntries});
+  return agree(subject, model, {Method::kEntries});
 }
 
 /// Runs a test once for each flavour.
@@ -68,7 +67,7 @@ class Contract : public testing::TestWithParam<Flavour> {
   static std::string name(const testing::TestParamInfo<Flavour>& info) { return info.param.name; }
 
  protected:
-  static bool has(Operation operation) { return GetParam().make()->apply({operation}).has_value(); }
+  static bool has(Method operation) { return GetParam().make()->apply({operation}).has_value(); }
 
   std::unique_ptr<Subject> subject_ = GetParam().make();
   Model model_;

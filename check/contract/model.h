@@ -19,7 +19,6 @@ class Model {
   std::map<Number, Number> map_;
 };
 
-std::ostream& operator<<(std::ostream& out, const Call& call);
 std::ostream& operator<<(std::ostream& out, const Outcome& outcome);
 
 }  // namespace grove::detail::contract

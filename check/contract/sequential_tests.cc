@@ -14,18 +14,18 @@
 namespace grove::detail::contract {
 namespace {
 
-using enum Operation;
+using enum Method;
 
 class Sequential : public Contract {
  protected:
-  testing::AssertionResult call(Operation operation, Number key, Number argument = 0) {
+  testing::AssertionResult call(Method operation, Number key, Number argument = 0) {
     return agree(*subject_, model_, {operation, key, argument});
   }
 
   /// Asks every query about every one, and every two, of these keys.
   void probe(const std::vector<Number>& keys) {
     for (const Number key : keys) {
-      for (const Operation query : {kFind, kContains, kSuccessor, kPredecessor}) {
+      for (const Method query : {kFind, kContains, kSuccessor, kPredecessor}) {
         ASSERT_TRUE(call(query, key));
       }
       // The last limit is the largest std::size_t.
@@ -101,7 +101,7 @@ TEST_P(Sequential, RandomOperationsAgreeWithStdMap) {
       const Number key = random.below(keys) - keys / 2;
       // The dictionary grows and shrinks by turns, so that it rebalances in both directions.
       ASSERT_TRUE(call(step / 2500 % 2 == 0 ? random.update() : kErase, key, step));
-      const auto any = static_cast<Operation>(random.below(kOperations - 1));  // Not kEntries.
+      const auto any = static_cast<Method>(random.below(kMethods - 1));  // Not kEntries.
       const Number other = random.below(keys) - keys / 2;
       if (step % 2 == 0) {
         ASSERT_TRUE(call(any, other, random.below(50) + (any == kRange ? other - 5 : 0)));
@@ -121,8 +121,8 @@ std::vector<Call> life_story() {
   for (Number i = 0; i < kKeys; ++i) {
     calls.push_back({i % 4 == 0 ? kInsertOrAssign : kInsert, i * 19 % kKeys, i});
   }
-  for (int operation = 0; operation < kOperations; ++operation) {
-    calls.push_back({static_cast<Operation>(operation), 20, 30});
+  for (int operation = 0; operation < kMethods; ++operation) {
+    calls.push_back({static_cast<Method>(operation), 20, 30});
   }
   for (Number i = 0; i < kKeys; ++i) calls.push_back({kErase, i * 7 % kKeys});
   calls.push_back({kEntries});
@@ -153,7 +153,7 @@ void survive(const Flavour& flavour, const std::vector<Call>& story, const Fault
     auto result = testing::AssertionSuccess();
     const bool threw = throws([&] { result = agree(*subject, model, call); });
     if (plan.fired() != fired_before) {
-      ASSERT_TRUE(matches(*subject, model)) << "after the fault in " << call;
+      ASSERT_TRUE(matches(*subject, model)) << "after the fault in " << checker::describe(call);
     }
     ASSERT_TRUE(threw ? agree(*subject, model, call) : result);
   }

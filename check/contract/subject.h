@@ -3,42 +3,23 @@
 
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <ostream>
-#include <utility>
 #include <vector>
 
+#include "check/history.h"
 #include "core/inspection.h"
 
 namespace grove::detail::contract {
 
 using Number = std::int64_t;
-using Entry = std::pair<Number, Number>;
+using check::Call;
+using check::Entry;
+using check::Method;
+using checker::kMethods;
 using Entries = std::vector<Entry>;
-
-enum class Operation {
-  kFind,
-  kContains,
-  kInsert,
-  kInsertOrAssign,
-  kErase,
-  kSuccessor,
-  kPredecessor,
-  kRange,
-  kScan,
-  kEntries,
-};
-inline constexpr int kOperations = 10;
-
-/// One call. `argument` is the value to store, the end of a range or the limit of a scan.
-struct Call {
-  Operation operation;
-  Number key = 0;
-  Number argument = 0;
-};
 
 /// What any of the ten operations returns.
 struct Outcome {

@@ -1,4 +1,4 @@
-load("@rules_cc//cc:defs.bzl", "cc_library")
+load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
 load("//check:defs.bzl", "dictionary_test")
 
 cc_library(
@@ -38,5 +38,25 @@ cc_library(
         "//core:queries",
         "//core:sweep",
         "//trees/catree:ca_tree",
+    ],
+)
+
+cc_binary(
+    name = "quick_start",
+    srcs = ["quick_start.cc"],
+    deps = ["//trees/abtree:elim_abtree"],
+)
+
+# Bazel 4 has no rules_shell to load it from.
+# buildifier: disable=native-sh-test
+sh_test(
+    name = "quick_start_test",
+    size = "small",
+    srcs = ["quick_start_test.sh"],
+    args = ["$(location :quick_start)"],
+    data = [
+        "quick_start.cc",
+        ":quick_start",
+        "//:README.md",
     ],
 )

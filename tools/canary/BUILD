@@ -6,6 +6,7 @@ load("//tools:defs.bzl", "grove_test")
 [
     grove_test(
         name = sanitizer + "_test",
+        optimised = True,
         target_compatible_with = select({
             "//tools:" + sanitizer: [],
             "//conditions:default": ["//tools:incompatible"],

@@ -64,12 +64,15 @@ bst_mutant(
     progress = "lock-free",
 )
 
-# Once paths differ in weight, cleanup meets a shape that no step fits and tries for ever.
+# Paths then differ in weight. If validate() does not see that first, cleanup tries for ever.
 chromatic_mutant(
     name = "wrong_weight",
     after = "node(p, 1, lighter(x), A), relabel(m, 0));",
     before = "node(p, 1, lighter(x), A), relabel(m, 1));",
-    expect = "livelock",
+    expect = [
+        "invalid",
+        "livelock",
+    ],
     file = "trees/llx/chromatic_steps.h",
 )
 
