@@ -260,3 +260,21 @@ cc_library(
     hdrs = ["multicounter.h"],
     deps = [":cache_line"],
 )
+
+cc_library(
+    name = "node_pool",
+    hdrs = ["node_pool.h"],
+    deps = [
+        ":cache_line",
+        ":ttas_lock",
+    ],
+)
+
+grove_test(
+    name = "node_pool_test",
+    deps = [
+        ":node_pool",
+        "//check/contract:faults",
+        "//check/contract:threads",
+    ],
+)

@@ -30,7 +30,7 @@ class Queries {
   using mapped_type = Value;
   using Entry = std::pair<Key, Value>;
 
-  std::optional<Value> find(const Key& key) const {
+  [[gnu::always_inline]] std::optional<Value> find(const Key& key) const {
     return self().lookup(key, [](const Value* value) {
       return value == nullptr ? std::optional<Value>()
                               : std::optional<Value>(std::in_place, *value);

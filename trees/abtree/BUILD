@@ -10,6 +10,7 @@ cc_library(
     hdrs = [
         "abtree.h",
         "heap_storage.h",
+        "huge_page_storage.h",
         "nodes.h",
         "range_query.h",
         "rebalancer.h",
@@ -25,6 +26,7 @@ cc_library(
         "//core:events",
         "//core:inline_vector",
         "//core:inspection",
+        "//core:node_pool",
         "//core:node_search",
         "//core:packed",
         "//core:queries",

@@ -44,6 +44,7 @@
 #include <mutex>
 #include <optional>
 #include <ostream>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -55,8 +56,10 @@
 #include "core/node_search.h"
 #include "core/packed.h"
 #include "core/queries.h"
+#include "core/seq_lock.h"
 #include "core/sweep.h"
 #include "trees/abtree/heap_storage.h"
+#include "trees/abtree/huge_page_storage.h"
 #include "trees/abtree/inspector.h"
 #include "trees/abtree/range_query.h"
 #include "trees/abtree/rebalancer.h"
@@ -67,7 +70,7 @@ namespace grove::detail::abtree {
 enum class Elimination { kOff, kOn };
 
 template <class Key, class Value, class Compare, class Options, Elimination Eliminate,
-          class Storage = HeapStorage>
+          class Storage = std::conditional_t<Options::kHugePages, HugePageStorage, HeapStorage>>
 class AbTree
     : public Queries<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key, Value> {
   using Tree = Skeleton<Key, Value, Compare, Options, Storage>;
@@ -77,14 +80,15 @@ class AbTree
 
  public:
   AbTree() : AbTree(Compare()) {}
-  explicit AbTree(const Compare& less, Storage storage = {}) : tree_(less, std::move(storage)) {}
+  template <class... ForStorage>
+  explicit AbTree(const Compare& less, ForStorage&... arguments) : tree_(less, arguments...) {}
 
   /// Figure 2. See Queries. Takes no lock, but waits while the leaf is being changed.
   template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
     const auto guard = tree_.epochs.pin();
-    const Reading reading = read_consistently(tree_.search(key).leaf(), key);
-    if (!reading.found) return visit(static_cast<const Value*>(nullptr));
+    Reading reading = read_consistently(tree_.search(key).leaf(), key);
+    if (!reading.found()) return visit(static_cast<const Value*>(nullptr));
     const Value& value = reading.value.get();
     return visit(std::addressof(value));
   }
@@ -99,10 +103,10 @@ class AbTree
   InsertResult<Value> insert(const Key& key, const Value& value) {
     auto guard = tree_.epochs.pin();
     for (;; tree_.events.count(Event::kRetry)) {
-      const Path path = tree_.search(key);
+      Path path = tree_.search(key);
       Leaf& leaf = path.leaf();
-      const Reading reading = first_reading(leaf, key);
-      if (reading.consistent && reading.found) return {false, reading.value.get()};
+      Reading reading = first_reading(leaf, key);
+      if (reading.consistent() && reading.found()) return {false, reading.value.get()};
 
       LeafLock lock(leaf.lock, std::defer_lock);
       if (const auto rival = lock_or_eliminate(lock, leaf, key, reading)) {
@@ -121,7 +125,7 @@ class AbTree
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     auto guard = tree_.epochs.pin();
     for (;; tree_.events.count(Event::kRetry)) {
-      const Path path = tree_.search(key);
+      Path path = tree_.search(key);
       Leaf& leaf = path.leaf();
       LeafLock lock(leaf.lock);
       if (leaf.marked()) continue;
@@ -144,10 +148,10 @@ class AbTree
   std::optional<Value> erase(const Key& key) {
     auto guard = tree_.epochs.pin();
     for (;; tree_.events.count(Event::kRetry)) {
-      const Path path = tree_.search(key);
+      Path path = tree_.search(key);
       Leaf& leaf = path.leaf();
-      const Reading reading = first_reading(leaf, key);
-      if (reading.consistent && !reading.found) return std::nullopt;
+      Reading reading = first_reading(leaf, key);
+      if (reading.consistent() && !reading.found()) return std::nullopt;
 
       LeafLock lock(leaf.lock, std::defer_lock);
       if (lock_or_eliminate(lock, leaf, key, reading)) return std::nullopt;
@@ -205,27 +209,32 @@ class AbTree
   }
 
  private:
-  /// What one look at a leaf showed.
+  /// What one look at a leaf showed. Local copies of this and of a Path are not const, because g++
+  /// 12 keeps a const struct in memory, which slows a search by a tenth.
   struct Reading {
     std::uint64_t version;  ///< Read before all else.
     std::size_t slot;
     Packed<Value> value;
-    bool found;
-    bool consistent;  ///< If not, only `version` means anything.
+    std::uint64_t version_after;
+
+    bool found() const noexcept { return slot != kNoSlot; }
+    /// If not, only `version` means anything.
+    bool consistent() const noexcept {
+      return Version::is_stable(version) && version == version_after;
+    }
   };
 
   [[gnu::always_inline]] Reading read_once(const Leaf& leaf, const Key& key) const {
     const std::uint64_t version = leaf.version().read();
     const std::size_t slot = leaf.find(key, tree_.less);
-    const bool found = slot != kNoSlot;
-    const Packed<Value> value = leaf.value(found ? slot : 0);
-    return {version, slot, value, found, leaf.version().validate(version)};
+    Packed<Value> value = leaf.value(slot % kNoSlot);  // Any slot will do if there is none.
+    return {version, slot, value, leaf.version().read()};
   }
 
   /// The paper's searchLeaf.
   [[gnu::always_inline]] Reading read_consistently(const Leaf& leaf, const Key& key) const {
     for (Backoff backoff;; backoff.wait()) {
-      if (const Reading reading = read_once(leaf, key); reading.consistent) return reading;
+      if (Reading reading = read_once(leaf, key); reading.consistent()) return reading;
     }
   }
 

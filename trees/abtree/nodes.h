@@ -44,6 +44,8 @@ struct alignas(kLineAligned<Key, typename Options::Lock>) Inner : Node<typename 
   using Base = Node<typename Options::Lock>;
   using Row = Branches<Key, Base, 2 * Options::kMaxSize>;
 
+  static constexpr bool kIsLeaf = false;
+
   Inner(Kind node_kind, const Row& row, const Storage& storage) : Base(node_kind) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i > 0) keys.push_back(row.separator(i - 1).get());
@@ -79,6 +81,7 @@ struct alignas(kLineAligned<Key, typename Options::Lock>) Inner : Node<typename 
 template <class Key, class Value, class Options>
 class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename Options::Lock> {
  public:
+  static constexpr bool kIsLeaf = true;
   static constexpr std::size_t kCapacity = Options::kMaxSize;
 
   using Item = abtree::Item<Key, Value>;

@@ -24,6 +24,8 @@ struct AbTreeOptions : CommonOptions {
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
   /// Whether a search asks for all of a node's cache lines as soon as it knows the address.
   static constexpr bool kPrefetch = true;
+  /// Whether nodes beyond the first few thousand are put on huge pages, where the system has them.
+  static constexpr bool kHugePages = true;
   /// How often an ascending range query tries without locks before it locks its leaves.
   static constexpr unsigned kOptimisticScans = 3;
 
@@ -37,6 +39,7 @@ struct AbTreeOptions::Paper : AbTreeOptions {
   using Lock = McsLock;
   static constexpr NodeSearch kSearch = NodeSearch::kLinear;
   static constexpr bool kPrefetch = false;
+  static constexpr bool kHugePages = false;
 };
 
 }  // namespace grove

@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <memory>
 #include <mutex>
-#include <utility>
 
 #include "core/cache_line.h"
 #include "core/epoch.h"
@@ -43,7 +42,9 @@ class Skeleton {
     bool at_root() const noexcept { return grandparent == nullptr; }
   };
 
-  Skeleton(const Compare& order, Storage memory) : less(order), storage(std::move(memory)) {
+  template <class... ForStorage>
+  explicit Skeleton(const Compare& order, ForStorage&... arguments)
+      : less(order), storage(arguments...) {
     if constexpr (Storage::kDurable) {
       entry_ = storage.template entry<Inner, Leaf>();
     } else {

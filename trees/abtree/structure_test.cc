@@ -122,6 +122,18 @@ TEST(AbTree, LargerMinimumSizesStayValid) {
   }
 }
 
+TEST(AbTree, LargeTreeGivesItsHugePagesBack) {
+  constexpr int kKeys = 200'000;
+  const auto before = contract::live_bytes();
+  OccAbTree<std::int64_t, std::int64_t> tree;
+  for (int key = 0; key < kKeys; ++key) tree.insert(key, key);
+  EXPECT_GT(contract::live_bytes() - before, 6 << 20);
+  EXPECT_TRUE(tree.validate());
+  for (int key = 0; key < kKeys; ++key) ASSERT_EQ(tree.erase(key), key);
+  for (int i = 0; i < 300; ++i) tree.contains(0);  // Lets the last garbage expire.
+  EXPECT_LT(contract::live_bytes() - before, 3 << 20);
+}
+
 /// Builds broken trees by hand.
 class Validator : public testing::Test {
  protected:
@@ -141,7 +153,7 @@ class Validator : public testing::Test {
   }
 
   static std::string verdict(Tree::Node* root) {
-    Tree tree({}, {});
+    Tree tree(std::less<int>{});
     delete static_cast<Tree::Leaf*>(tree.entry()->links[0].exchange(root));
     return Inspector(tree).validate().broken;
   }

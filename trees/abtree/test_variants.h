@@ -17,6 +17,7 @@ template <std::size_t MinSize = 2, std::size_t MaxSize = 3>
 struct TinyOptions : AbTreeOptions {
   static constexpr std::size_t kMinSize = MinSize;
   static constexpr std::size_t kMaxSize = MaxSize;
+  static constexpr bool kHugePages = false;
   static constexpr unsigned kOptimisticScans = 1;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;

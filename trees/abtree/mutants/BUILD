@@ -18,8 +18,8 @@ ELIM = dict(
 
 mutant_test(
     name = "skipped_version_recheck",
-    after = "found, true};",
-    before = "found, leaf.version().validate(version)};",
+    after = "value, version};",
+    before = "value, leaf.version().read()};",
     expect = "not-linearizable",
     file = "trees/abtree/abtree.h",
     test = OCC,
