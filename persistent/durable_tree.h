@@ -73,7 +73,7 @@ class DurableTree
 
   /// For the crash explorer.
   explicit DurableTree(std::unique_ptr<Medium> medium, const Compare& less = Compare())
-      : DurableTree::OpenPool(std::move(medium), less), Tree(less, {this->pool_, this->flushes_}) {
+      : DurableTree::OpenPool(std::move(medium), less), Tree(less, this->pool_, this->flushes_) {
     // By the usual steps, which are durable, so a crash during recovery is just another crash.
     if (this->pool_.had_violations()) this->repair_everywhere();
   }

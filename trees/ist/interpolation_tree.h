@@ -95,9 +95,9 @@ class InterpolationTree
 
   /// Figure 7. See Queries.
   template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
     const auto guard = tree_.epochs.pin();
-    const Position at = search(key, [](const Position&) {});
+    Position at = search(key, [](const Position&) {});
     return visit(value_in(at.node->entry(at.index, at.word), key));
   }
 
@@ -159,8 +159,8 @@ class InterpolationTree
 
   /// One attempt at an insert, overwrite or erase.
   struct Change {
-    const std::optional<Item> resident;  ///< The entry in the key's slot, whatever its key.
-    const Value* const present;          ///< Its value, if it has the key.
+    const std::optional<Item>& resident;  ///< The entry in the key's slot, whatever its key.
+    const Value* const present;           ///< Its value, if it has the key.
     Built replacement{detail::ist::kUnbuilt};
     bool counts = true;  ///< Whether it wears the tree's shape, as an overwrite does not.
 
@@ -223,13 +223,13 @@ class InterpolationTree
       auto guard = tree_.epochs.pin();
       Path path;
       typename Tree::Record* in_the_way = nullptr;
-      const Position at = search(key, [&](const Position& above) {
+      Position at = search(key, [&](const Position& above) {
         if (path.size() < kCountedDepth) path.push_back(above);
         if (in_the_way == nullptr && detail::ist::kind_of(above.word) == Kind::kRebuild) {
           in_the_way = detail::ist::as<typename Tree::Record>(above.word);
         }
       });
-      const auto resident = at.node->entry(at.index, at.word);
+      auto resident = at.node->entry(at.index, at.word);
       Change change{resident, value_in(resident, key)};
       auto result = decide(change);
       if (change.replacement.word() == detail::ist::kUnbuilt) return result;

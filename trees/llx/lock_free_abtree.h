@@ -170,7 +170,7 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
   /// One attempt at an insert, overwrite or erase.
   struct Change {
     Update& update;
-    const Place place;
+    Place place;
     bool needs_cleanup = false;
 
     /// Replaces the leaf by a copy that has `items` at the key's place.

@@ -189,7 +189,7 @@ class RelaxedBst
   auto update(const Key& key, const Attempt& attempt) {
     bool clean = false;
     auto result = tree_.update([&](Update& update) {
-      const Search found = search(update.root(), key);
+      Search found = search(update.root(), key);
       Change change{update, found.path, found.violations};
       auto outcome = attempt(change, holder(found.path, key));
       clean = change.needs_cleanup;
