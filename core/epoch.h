@@ -115,7 +115,8 @@ class EpochDomain {
   /// threads allow. The caller should not be pinned itself.
   void reclaim() {
     Participant& me = participants_.local();
-    for (unsigned round = 0; round <= options_.grace; ++round) collect(me, kMaxThreads);
+    // One round may only finish the checks that others began, and one stamps what is left.
+    for (unsigned round = 0; round < options_.grace + 2; ++round) collect(me, kMaxThreads);
   }
 
   /// How many retired objects have been freed so far.

@@ -128,7 +128,7 @@ contract_test(
 
 grove_test(
     name = "pool_test",
-    data = ["testdata/format1.pool"],
+    data = glob(["testdata/*"]),
     deps = [
         ":format",
         ":test_variants",

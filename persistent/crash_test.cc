@@ -108,7 +108,8 @@ TEST(Crashes, EveryImageRecoversAndEveryFlushAndFenceIsNeeded) {
       unproven.erase(site);
     }
   }
-  EXPECT_GT(repairs, 0) << "no recovery was interrupted";
+  EXPECT_GE(repairs, 4) << "recovery should be interrupted in each of its kinds of step";
+  EXPECT_EQ(proven.size(), 18) << "the scenarios should reach every flush and fence in the source";
   EXPECT_EQ(unproven, std::set<std::string>{});
 }
 

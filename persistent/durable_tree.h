@@ -88,6 +88,13 @@ class DurableTree
     return with_room([&] { return Tree::insert_or_assign(key, value); });
   }
 
+  /// In a full pool it frees its garbage at once: only this thread can, and it may now go idle.
+  std::optional<Value> erase(const Key& key) {
+    const std::optional<Value> removed = Tree::erase(key);
+    if (this->pool_.is_tight()) this->reclaim();
+    return removed;
+  }
+
   /// The size of the pool, which never shrinks, and how much of it is not free.
   std::uint64_t pool_bytes() const { return this->pool_.usage().pool_bytes; }
   std::uint64_t used_bytes() const { return this->pool_.usage().used_bytes; }

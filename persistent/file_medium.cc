@@ -38,7 +38,8 @@ class FileMedium final : public Medium {
   FileMedium(const std::filesystem::path& path, const PoolOptions& options)
       : file_(path, LockedFile::Mode::kWrite),
         options_(options),
-        safe_(options.durability == Durability::kPowerLoss) {}
+        safe_(options.durability == Durability::kPowerLoss),
+        found_bytes_(file_.contents().size()) {}
 
   std::string name() const override { return file_.name(); }
   std::uint64_t unit() const override { return kFileUnit; }
@@ -75,7 +76,8 @@ class FileMedium final : public Medium {
   /// Gives every page its block now. A store to a hole would raise SIGBUS on a full disk.
   void allocate_blocks(std::uint64_t bytes) const {
     // Beyond this limit the kernel sends a signal rather than an error.
-    if (rlimit most{}; getrlimit(RLIMIT_FSIZE, &most) == 0 && bytes > most.rlim_cur) {
+    if (rlimit most{}; getrlimit(RLIMIT_FSIZE, &most) == 0 &&
+                       bytes > std::max<std::uint64_t>(most.rlim_cur, found_bytes_)) {
       file_.fail("cannot grow", EFBIG);
     }
     int error = EINTR;
@@ -124,6 +126,7 @@ class FileMedium final : public Medium {
   LockedFile file_;
   const PoolOptions options_;
   const bool safe_;
+  const std::uint64_t found_bytes_;
   pmem2_flush_fn flush_ = flush_cache_lines;
   pmem2_drain_fn fence_ = fence_cache_flushes;
   std::uint64_t limit_ = 0;

@@ -81,10 +81,12 @@ void check_compatible(const Layout& found, const Layout& wanted) {
     throw Refusal("was made by a tree with " + describe(found) + ", but this one has " +
                   describe(wanted));
   }
-  if (found.keys != wanted.keys && found.keys != Meaning::kOpaque &&
-      wanted.keys != Meaning::kOpaque) {
-    throw Refusal(std::string("has ") + name_of(found.keys) + " keys, but this tree's are " +
-                  name_of(wanted.keys));
+  if (found.keys != wanted.keys || found.values != wanted.values) {
+    const auto describe = [](const Layout& layout) {
+      return std::string(name_of(layout.keys)) + " keys and " + name_of(layout.values) + " values";
+    };
+    throw Refusal("has " + describe(found) + ", but this tree has " + describe(wanted) +
+                  " (keys in an order of their own are opaque)");
   }
 }
 

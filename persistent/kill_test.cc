@@ -22,7 +22,7 @@ namespace grove::detail::pool {
 namespace {
 
 using Word = std::uint64_t;
-using Tree = DurableElimAbTree<Word, Word, std::less<Word>, TinyOptions>;
+using TinyTree = DurableElimAbTree<Word, Word, std::less<Word>, TinyOptions>;
 using Model = std::map<Word, Word>;
 
 constexpr Word kWriters = 3;
@@ -44,7 +44,7 @@ void apply(Map& map, Word writer, Word number) {
 using Progress = std::array<std::atomic<Word>, kWriters>;
 
 [[noreturn]] void write_until_killed(const ScratchFile& file, Progress& done) {
-  Tree tree(file.path(), kOptions);
+  TinyTree tree(file.path(), kOptions);
   contract::run_threads(kWriters, [&](int index) {
     for (const auto writer = static_cast<Word>(index);; ++done[writer])
       apply(tree, writer, done[writer]);
@@ -78,7 +78,7 @@ TEST(Kill, EveryUpdateThatReturnedSurvives) {
     ASSERT_TRUE(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
     if (round % 4 == 3) continue;  // Leaves the recovery to the next writer.
 
-    const Tree tree(file.path(), kOptions);
+    const TinyTree tree(file.path(), kOptions);
     ASSERT_TRUE(tree.validate());
     std::array<Model, kWriters> found;
     for (const auto& entry : tree.entries()) found[entry.first % kWriters].insert(entry);

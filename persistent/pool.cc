@@ -12,6 +12,9 @@
 namespace grove::detail::pool {
 namespace {
 
+/// Well above what one thread's garbage can hold.
+constexpr std::size_t kAmpleNodes = 1024;
+
 /// One store, which the hardware does not tear.
 void store_word(std::byte* address, std::uint64_t word) noexcept {
   std::atomic_ref(*reinterpret_cast<std::uint64_t*>(address))
@@ -95,6 +98,7 @@ void* Pool::allocate() {
 void Pool::free(void* node) noexcept {
   const std::lock_guard held(lock_);
   free_.push_back(static_cast<std::uint64_t>(static_cast<std::byte*>(node) - base_));
+  if (free_.size() >= kAmpleNodes && is_tight()) tight_.store(false, std::memory_order_relaxed);
 }
 
 void Pool::ensure_free(std::size_t nodes) {
@@ -120,7 +124,9 @@ void Pool::grow() {
       medium_->map(bytes_ + units * unit);
       break;
     } catch (const PoolFull&) {
-      if (units == 1) throw;
+      if (units > 1) continue;
+      tight_.store(true, std::memory_order_relaxed);
+      throw;
     }
   }
   const std::uint64_t first_new = bytes_ / node_bytes;

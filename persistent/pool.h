@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -44,6 +45,9 @@ class Pool {
   /// Throws PoolFull unless that many nodes are free, or can be had by growing.
   void ensure_free(std::size_t nodes);
 
+  /// Whether the pool could not grow, and has had little room since.
+  bool is_tight() const noexcept { return tight_.load(std::memory_order_relaxed); }
+
   struct Usage {
     std::uint64_t pool_bytes;
     std::uint64_t used_bytes;  ///< The header, the tree, and nodes that await reclamation.
@@ -62,6 +66,7 @@ class Pool {
   const Layout layout_;
   std::byte* base_ = nullptr;
   bool had_violations_ = false;
+  std::atomic<bool> tight_ = false;
 
   alignas(kCacheLine) TtasLock lock_;  ///< Guards the rest.
   std::uint64_t bytes_ = 0;

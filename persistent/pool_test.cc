@@ -15,6 +15,7 @@
 #include <random>
 #include <span>
 #include <string>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -32,6 +33,7 @@ struct Counting : DurableOptions {
   static constexpr bool kCountEvents = true;
 };
 using Tree = DurableElimAbTree<Word, Word, std::less<Word>, Counting>;
+using PaperTree = DurableOccAbTree<double, std::int64_t, std::less<>, DurableOptions::Paper>;
 static_assert(Dictionary<Tree> && !DurableWord<int> && !DurableWord<char*>);
 
 constexpr PoolOptions kQuick{.max_bytes = kTestBytes, .durability = Durability::kProcessCrash};
@@ -93,6 +95,15 @@ TEST_F(PoolFile, Format1OpensWhole) {
   EXPECT_EQ(tree.entries(), expected);
 }
 
+TEST_F(PoolFile, Format1WithThePapersNodesOpensWhole) {
+  std::vector<std::pair<double, std::int64_t>> expected;
+  for (int i = -100; i < 100; ++i) expected.emplace_back(i / 4.0, -i);
+  write(read_file("persistent/testdata/format1-paper.pool"));
+  const PaperTree tree(path_, kQuick);
+  EXPECT_TRUE(tree.validate());
+  EXPECT_EQ(tree.entries(), expected);
+}
+
 TEST_F(PoolFile, DefaultModeKeepsEverythingInAFileOnDisk) {
   const std::string path = testing::TempDir() + "default.pool";
   std::filesystem::remove(path);
@@ -128,8 +139,7 @@ struct Pair {
 };
 
 TEST_F(PoolFile, EveryLayoutAndKindOfKeySurvivesReopening) {
-  expect_round_trip<DurableOccAbTree<double, std::int64_t, std::less<>, DurableOptions::Paper>>(
-      [](int i) { return (i * 37 % 6007 - 3000) / 8.0; });
+  expect_round_trip<PaperTree>([](int i) { return (i * 37 % 6007 - 3000) / 8.0; });
   expect_round_trip<DurableElimAbTree<Pair, std::int64_t, std::less<>, TinyOptions>>(
       [](int i) { return Pair{i % 7 - 3, i}; });
 }
@@ -185,15 +195,27 @@ TEST_F(PoolFile, AtItsLimitRefusesInsertsAndGetsAllItsRoomBackFromErases) {
   for (Word key = 0; key < count; ++key) ASSERT_TRUE(tree->insert(key, key));
 }
 
+TEST_F(PoolFile, RoomMadeByAThreadThatThenIdlesIsForAll) {
+  Tree tree(path_, {kFileUnit, kQuick.durability});
+  const Word count = fill(tree, 0, "is full");
+  for (Word key = 0; key < count; ++key) tree.erase(key);
+  std::thread([&] { EXPECT_GT(fill(tree, count, "is full"), count * 95 / 100); }).join();
+}
+
 TEST_F(PoolFile, WhenTheSystemRefusesToGrowItThrowsAndGoesOnLater) {
-  Tree tree(path_, kQuick);
+  std::optional<Tree> tree(std::in_place, path_, kQuick);
   rlimit usual{};
   ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
   const rlimit low{2 * kFileUnit, usual.rlim_max};
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &low), 0);
-  const Word count = fill(tree, 0, "cannot grow: File too large");
+  const Word count = fill(*tree, 0, "cannot grow: File too large");
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
-  EXPECT_TRUE(tree.insert(count, 0));
+  EXPECT_TRUE(tree->insert(count, 0));
+
+  tree.reset();
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &low), 0);
+  EXPECT_NO_THROW(tree.emplace(path_, kQuick)) << "opening needs no growth";
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
 }
 
 TEST_F(PoolFile, HasOneOpenerAtATime) {
@@ -233,11 +255,13 @@ TEST_F(PoolFile, EachKindOfBadFileIsNamedAndLeftAlone) {
   EXPECT_THAT(refusal(patched(leaf, Word{0})), HasSubstr("no known kind"));
   EXPECT_THAT(refusal(patched(leaf + kLayout.occupied(), ~0U)), HasSubstr("more entries than"));
   EXPECT_THAT(refusal(patched(root + kLayout.key(0), Word{1})), HasSubstr("out of order"));
-  EXPECT_THAT((refusal<DurableOccAbTree<double, std::int64_t, std::less<>, DurableOptions::Paper>>(
-                  format_1())),
+  EXPECT_THAT((refusal<PaperTree>(format_1())),
               HasSubstr("kMaxSize 30 and TtasLock, but this one has kMaxSize 11 and McsLock"));
   EXPECT_THAT((refusal<DurableOccAbTree<std::int64_t, Word>>(format_1())),
               HasSubstr("unsigned keys"));
+  EXPECT_THAT((refusal<DurableOccAbTree<Word, Word, std::greater<>>>(format_1())),
+              HasSubstr("opaque keys"));
+  EXPECT_THAT((refusal<DurableOccAbTree<Word, double>>(format_1())), HasSubstr("double values"));
   EXPECT_EQ(refusal(format_1() + "what a crash during growth leaves"), "");
 }
 

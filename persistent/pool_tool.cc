@@ -80,7 +80,13 @@ void print_stats(const Survey& found) {
 void inspect(std::string_view command, const std::filesystem::path& path) {
   const LockedFile file(path, LockedFile::Mode::kRead);
   try {
-    if (file.contents().empty()) throw Refusal("is empty: a tree that opens it will create a pool");
+    const auto start = file.contents().first(std::min(file.contents().size(), kMagic.size()));
+    if (file.contents().size() <= kFileUnit &&
+        std::ranges::count(start, std::byte{0}) == std::ssize(start)) {
+      throw Refusal(
+          "is not a pool yet. If it is empty, or its creation was cut short, a tree that opens it "
+          "completes it");
+    }
     const Header header = read_header(file.contents(), kFileUnit);
     // A dump begins only once the whole pool is known to be sound.
     const Survey found = survey(file, header, [](auto, auto) {});

@@ -26,6 +26,8 @@ cmp "$fixture" "$copy" || exit 1
 head -c 9000 "$fixture" >"$TEST_TMPDIR/short"
 expect 1 "is truncated" dump short
 expect 1 "not a Grove pool" check "$tool"
+head -c 65536 /dev/zero >"$TEST_TMPDIR/unfinished"
+expect 1 "not a pool yet" check unfinished
 expect 1 "No such file" stats absent
 expect 2 "usage" repair "my pool"
 

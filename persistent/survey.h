@@ -58,19 +58,31 @@ class Surveyor {
     if (claim(entry, 0) != Kind::kInner || byte(entry + layout_.key_count()) != 0) {
       damaged(entry, "is not the entry of a tree");
     }
-    descend(entry, 1, {});
+    add_children(entry, 1, {});
+    while (!pending_.empty()) {
+      const Pending next = pending_.back();
+      pending_.pop_back();
+      visit_node(next.node, next.parent, next.place);
+    }
     return std::move(survey_);
   }
 
  private:
   /// Tags pile up only while their threads are running, so no real tree is this deep.
   static constexpr std::size_t kMaxDepth = 5000;
+  static constexpr std::size_t kMaxLevel = 64;
 
   struct Place {
     Bound lo{};  ///< The node's key range is [lo, hi).
     Bound hi{};
     std::size_t depth = 0;  ///< The root's is 1.
     std::size_t level = 0;  ///< The same without tagged ancestors.
+  };
+
+  struct Pending {
+    std::uint64_t node;
+    std::uint64_t parent;
+    Place place;
   };
 
   [[noreturn]] static void damaged(std::uint64_t node, const std::string& how) {
@@ -98,7 +110,7 @@ class Surveyor {
   }
 
   void visit_node(std::uint64_t node, std::uint64_t parent, const Place& place) {
-    if (place.depth > kMaxDepth) damaged(node, "is impossibly deep");
+    if (place.depth > kMaxDepth || place.level > kMaxLevel) damaged(node, "is impossibly deep");
     const Kind kind = claim(node, parent);
     const std::size_t size =
         kind == Kind::kLeaf ? visit_leaf(node, place) : visit_inner(node, kind, place);
@@ -115,21 +127,25 @@ class Surveyor {
     std::array<std::pair<std::uint64_t, std::uint64_t>, 32> separators;
     for (std::size_t i = 0; i + 1 < size; ++i) separators[i].first = word(node + layout_.key(i));
     check_order(node, std::span(separators).first(size - 1), place);
+    if (less_ != nullptr && size > 1 && place.lo && !(*less_)(*place.lo, separators[0].first)) {
+      damaged(node, "has a child that no key leads to");
+    }
     ++survey_.inner_nodes;
     place.level -= tagged ? 1 : 0;
-    descend(node, size, place);
+    add_children(node, size, place);
     return size;
   }
 
-  void descend(std::uint64_t node, std::size_t size, const Place& place) {
+  void add_children(std::uint64_t node, std::size_t size, const Place& place) {
     bool dirty = false;
-    for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t i = size; i-- > 0;) {
       const std::uint64_t link = word(node + layout_.link(i));
       dirty |= (link & kDirty) != 0;
-      visit_node(link & ~kDirty, node,
-                 {i == 0 ? place.lo : word(node + layout_.key(i - 1)),
-                  i + 1 == size ? place.hi : word(node + layout_.key(i)), place.depth + 1,
-                  place.level + 1});
+      pending_.push_back({link & ~kDirty,
+                          node,
+                          {i == 0 ? place.lo : word(node + layout_.key(i - 1)),
+                           i + 1 == size ? place.hi : word(node + layout_.key(i)), place.depth + 1,
+                           place.level + 1}});
     }
     note_unrest(node, dirty);
   }
@@ -185,6 +201,7 @@ class Surveyor {
   const Less* const less_;
   Visit visit_;
   Survey survey_;
+  std::vector<Pending> pending_;  ///< Not the call stack, whose depth a damaged file would choose.
 };
 
 }  // namespace grove::detail::pool

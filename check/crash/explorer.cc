@@ -142,10 +142,7 @@ void Explorer::explore_trace(const Trace& trace, std::string_view omitted, Findi
 
 // However a recovery is interrupted, the next must find the same entries.
 std::string Explorer::crash_again(const Recovery& first, Findings& findings) {
-  if (!first.rebalanced || crashed_again_.size() == kCrashedRecoveries ||
-      !crashed_again_.insert(&first).second) {
-    return "";
-  }
+  if (first.repairs == 0 || !crashed_again_.insert(first.repairs).second) return "";
   ++findings.crashed_recoveries;
   Memory memory(first.writes.start);
   for (const Step& step : first.writes.steps) {

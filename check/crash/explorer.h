@@ -42,9 +42,6 @@ class Explorer {
   bool grew() const;
 
  private:
-  /// How many different recoveries that rebalance are themselves crashed at every step.
-  static constexpr std::uint64_t kCrashedRecoveries = 3;
-
   void explore_trace(const Trace& trace, std::string_view omitted, Findings& findings);
   std::string crash_again(const Recovery& first, Findings& findings);
   std::string restart_then_crash(Memory memory, Findings& findings);
@@ -56,7 +53,8 @@ class Explorer {
   std::vector<Trace> traces_;
   EventCounts events_;
   Recoveries recoveries_;
-  std::set<const Recovery*> crashed_again_;
+  /// Of the recoveries with the same `repairs`, only the first is itself crashed.
+  std::set<std::uint64_t> crashed_again_;
   std::set<std::string> recovery_sites_;
 };
 

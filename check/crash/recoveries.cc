@@ -22,7 +22,7 @@ constexpr std::uint64_t kLongLifeInterval = 7;
 /// Splits and merges a little, which takes nodes from the rebuilt allocator and gives them back.
 void keep_operating(Subject& subject, const std::vector<check::Entry>& entries) {
   constexpr std::int64_t kFirst = kFirstNewEntry.first;
-  constexpr std::int64_t kAdded = 4;
+  constexpr std::int64_t kAdded = 5;
   for (std::int64_t key = kFirst + 1; key < kFirst + kAdded; ++key) {
     require(!subject.apply({kInsert, key, key}).present, "a new key is absent");
   }
@@ -73,7 +73,11 @@ Recovery Recoveries::run(const Image& image) {
     const Validation validation = subject->validate();
     require(static_cast<bool>(validation), validation.broken);
     const std::vector<check::Entry> entries = subject->apply({kEntries}).entries;
-    recovery.rebalanced = subject->events()[Event::kFlush] > 0;
+    const EventCounts events = subject->events();
+    for (const Event step :
+         {Event::kAbsorb, Event::kInnerSplit, Event::kMerge, Event::kDistribute}) {
+      recovery.repairs = recovery.repairs << 8 | events[step];
+    }
     const check::Call insert{kInsert, kFirstNewEntry.first, kFirstNewEntry.second};
     recorder.invoked(insert);
     subject->apply(insert);

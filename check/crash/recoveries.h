@@ -30,8 +30,8 @@ inline constexpr check::Entry kFirstNewEntry{1'000'000, 1};
 struct Recovery {
   std::string failure;  ///< Empty if the dictionary opened, was valid, and went on working.
   std::vector<check::Entry> entries;
-  bool rebalanced = false;
-  Trace writes;  ///< Of the recovery, and of inserting kFirstNewEntry after it.
+  std::uint64_t repairs = 0;  ///< How many steps of each kind it took, a byte for each.
+  Trace writes;               ///< Of the recovery, and of inserting kFirstNewEntry after it.
   std::vector<std::size_t> lines_read;
 };
 

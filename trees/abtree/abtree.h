@@ -189,11 +189,14 @@ class AbTree
       return Rebalancer(tree_, guard).find_violations();
     }();
     for (const std::optional<Key>& key : keys) {
-      tree_.epochs.reclaim();
+      reclaim();
       auto guard = tree_.epochs.pin();
       Rebalancer(tree_, guard).repair(key ? std::addressof(*key) : nullptr);
     }
   }
+
+  /// Frees this thread's garbage, as far as other threads' pins allow.
+  void reclaim() { tree_.epochs.reclaim(); }
 
   /// Gives back to the storage all the nodes that it can.
   void tidy_up() {
@@ -205,7 +208,7 @@ class AbTree
         throw;
       }
     }
-    tree_.epochs.reclaim();
+    reclaim();
   }
 
  private:

@@ -202,7 +202,7 @@ struct ManyCores : InterpolationOptions {
 TEST(Rebuilding, OfTheRootIsNotHastenedByAWideMultiCounter) {
   for (const int size : {250, 4000}) {
     InterpolationTree<std::int64_t, std::int64_t, std::less<>, ManyCores> tree(evens(size));
-    for (int i = 0; i < size / 8; ++i) tree.erase(16 * i);
+    for (int key = 0; key < 2 * size; key += 16) tree.erase(key);
     EXPECT_LT(tree.rebuild_costs().building.keys, size / 2);
   }
 }

@@ -46,8 +46,8 @@ Word word_of(const T* object) noexcept {
 
 template <class T>
 T* as(Word word) noexcept {
-  return reinterpret_cast<T*>(word -
-                              static_cast<Word>(T::kKind));  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a tagged pointer is an integer.
+  return reinterpret_cast<T*>(word - static_cast<Word>(T::kKind));
 }
 
 /// An entry that lives somewhere else.

@@ -139,11 +139,11 @@ void expect_steps(std::initializer_list<Case> cases) {
   }
 }
 
-using Chromatic = Sketch<Weight, ChromaticBalance>;
+using ChromaticSketch = Sketch<Weight, ChromaticBalance>;
 
 // The root r is there so that the root rule does not hide the weight of the step's top.
 TEST(ChromaticSteps, AllTwentyTwoAreChosenAndRewriteAsDrawn) {
-  expect_steps<Chromatic>({
+  expect_steps<ChromaticSketch>({
       {"BLK", 'c', "r[1](g[1](a[0](c[0](A[1], B[1]), C[1]), b[0](D[1], E[1])), Z[2])",
        "r[1](g[0](a[1](c[0](A[1], B[1]), C[1]), b[1](D[1], E[1])), Z[2])"},
       {"RB1", 'c', "r[1](g[1](p[0](c[0](A[1], B[1]), C[1]), D[1]), Z[2])",
@@ -170,7 +170,7 @@ TEST(ChromaticSteps, AllTwentyTwoAreChosenAndRewriteAsDrawn) {
 }
 
 TEST(ChromaticSteps, RedRedViolationsBesideAnOverweightNodeGoFirst) {
-  expect_steps<Chromatic>({
+  expect_steps<ChromaticSketch>({
       {"sibling and parent", 'x', "g[1](p[0](x[2], s[0](A[2], B[2])), Z[2])",
        "s[1](p[0](x[2], A[2]), g[0](B[2], Z[2]))"},
       {"sibling and nephew", 'x', "p[1](x[2], s[0](n[0](A[2], B[2]), m[0](C[2], D[2])))",
@@ -179,7 +179,7 @@ TEST(ChromaticSteps, RedRedViolationsBesideAnOverweightNodeGoFirst) {
 }
 
 TEST(ChromaticSteps, RootKeepsWeightOne) {
-  expect_steps<Chromatic>({
+  expect_steps<ChromaticSketch>({
       {"W7", 'x', "p[1](x[2], s[2])", "p[1](x[1], s[1])"},
       {"BLK", 'c', "g[1](a[0](c[0](A[1], B[1]), C[1]), b[0](D[1], E[1]))",
        "g[1](a[1](c[0](A[1], B[1]), C[1]), b[1](D[1], E[1]))"},
@@ -188,20 +188,21 @@ TEST(ChromaticSteps, RootKeepsWeightOne) {
 
 TEST(ChromaticValidator, NamesEachBrokenInvariant) {
   using testing::HasSubstr;
-  const auto verdict = [](const char* text) { return Chromatic(text, kLeft).verdict(true); };
+  const auto verdict = [](const char* text) { return ChromaticSketch(text, kLeft).verdict(true); };
   EXPECT_EQ(verdict("p[1](a[1], s[0](b[1], c[1]))"), "");
   EXPECT_THAT(verdict("p[1](a[1], s[1](b[1], c[1]))"), HasSubstr("different weights at key 1"));
   EXPECT_THAT(verdict("p[1](a[0], b[0])"), HasSubstr("a leaf is red"));
   EXPECT_THAT(verdict("p[0](a[1], b[1])"), HasSubstr("root"));
   EXPECT_THAT(verdict("p[1](a[2], b[2])"), HasSubstr("violation"));
   EXPECT_THAT(verdict("p[1](a[1], s[0](b[1], n[0](c[1], d[1])))"), HasSubstr("violation"));
-  EXPECT_THAT(Chromatic("p[1](a[1], b[1])", kLeft).verdict(true, true), HasSubstr("out of order"));
+  EXPECT_THAT(ChromaticSketch("p[1](a[1], b[1])", kLeft).verdict(true, true),
+              HasSubstr("out of order"));
 }
 
-using Avl = Sketch<AvlLabel, AvlBalance>;
+using AvlSketch = Sketch<AvlLabel, AvlBalance>;
 
 TEST(AvlSteps, EachCaseRewritesAsDrawn) {
-  expect_steps<Avl>({
+  expect_steps<AvlSketch>({
       {"a tag climbs", 'x', "r[2](p[1](x[0-1](A[0], B[0]), S[0]), Z[1+1])",
        "r[2](p[1-1](x[1](A[0], B[0]), S[0]), Z[1+1])"},
       {"a tag vanishes", 'x', "r[3](p[2](x[0-1](A[0], B[0]), S[1+1]), Z[2+2])",
@@ -229,10 +230,10 @@ TEST(AvlSteps, EachCaseRewritesAsDrawn) {
 
 TEST(AvlValidator, NamesEachBrokenInvariant) {
   using testing::HasSubstr;
-  EXPECT_THAT(Avl("p[2](a[0], b[0])", kLeft).verdict(), HasSubstr("does not match"));
-  EXPECT_THAT(Avl("p[3](a[0], b[2+2])", kLeft).verdict(), HasSubstr("differ by more"));
-  EXPECT_THAT(Avl("p[2](a[0], b[1])", kLeft).verdict(), HasSubstr("leaf's label"));
-  EXPECT_THAT(Avl("p[2](a[0], b[1+1])", kLeft).verdict(true), HasSubstr("violation"));
+  EXPECT_THAT(AvlSketch("p[2](a[0], b[0])", kLeft).verdict(), HasSubstr("does not match"));
+  EXPECT_THAT(AvlSketch("p[3](a[0], b[2+2])", kLeft).verdict(), HasSubstr("differ by more"));
+  EXPECT_THAT(AvlSketch("p[2](a[0], b[1])", kLeft).verdict(), HasSubstr("leaf's label"));
+  EXPECT_THAT(AvlSketch("p[2](a[0], b[1+1])", kLeft).verdict(true), HasSubstr("violation"));
 }
 
 }  // namespace
