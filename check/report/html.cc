@@ -41,7 +41,7 @@ std::string escape(std::string_view text) {
   return html;
 }
 
-std::string stack(const Place& place, std::size_t lines = SIZE_MAX) {
+std::string html_stack(const Place& place, std::size_t lines = SIZE_MAX) {
   std::string html;
   for (const auto& [where, function, code] : place.lines) {
     if (lines-- == 0) break;
@@ -55,18 +55,18 @@ std::string content(const Timeline::Row& row) {
   const std::string text = escape(row.text);
   if (row.kind == Kind::kFailure) return fmt::format("<span class=failure>fails: {}</span>", text);
   if (row.kind == Kind::kSwitch) {
-    return fmt::format("<span class=switch>{}</span>{}", text, stack(row.places.front()));
+    return fmt::format("<span class=switch>{}</span>{}", text, html_stack(row.places.front()));
   }
   const bool is_operation = row.kind != Kind::kSteps && row.kind != Kind::kOmission;
   std::string label = is_operation ? fmt::format("<b>{}</b>", text) : text;
   if (row.places.empty()) return label;
   std::string steps;
   for (const Place& step : row.places)
-    steps += fmt::format("<li>{}{}", escape(step.what), stack(step, 1));
+    steps += fmt::format("<li>{}{}", escape(step.what), html_stack(step, 1));
   return fmt::format("<details><summary>{}</summary><ol>{}</ol></details>", label, steps);
 }
 
-std::string table(const Timeline& timeline) {
+std::string html_table(const Timeline& timeline) {
   const auto hue = [](int thread) {
     constexpr std::array kHues{45, 215, 140, 280, 185};  // No red, which means failure.
     return fmt::format("style='--hue:{}'", kHues[thread % kHues.size()]);
@@ -98,10 +98,10 @@ std::string to_html(const Timeline& timeline) {
       "<h1>{0}</h1><p>{2}<p>Time runs downwards. A dotted line is a thread that has been "
       "interrupted. Click on a triangle to see each step.\n{3}"
       "<h2>What is wrong</h2><pre>{4}</pre>\n",
-      escape(timeline.title), kStyle, escape(timeline.summary), table(timeline),
+      escape(timeline.title), kStyle, escape(timeline.summary), html_table(timeline),
       escape(timeline.message));
   for (const Place& place : timeline.evidence) {
-    html += fmt::format("<p>{}:</p>{}\n", escape(place.what), stack(place));
+    html += fmt::format("<p>{}:</p>{}\n", escape(place.what), html_stack(place));
   }
   return html + fmt::format("<h2>To replay it</h2><pre>{}</pre>\n", escape(timeline.command));
 }
