@@ -25,13 +25,21 @@ void maybe_throw(Fault kind) {
   if (FaultPlan::strikes(kind)) throw InjectedFault();
 }
 
+/// The C library pads a block on a huge page by a random amount, up to as much again. Such blocks
+/// are one page each.
+std::int64_t size_of(void* memory, std::size_t alignment) noexcept {
+  constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  const std::size_t usable = malloc_usable_size(memory);
+  return static_cast<std::int64_t>(alignment == kHugePage ? std::min(usable, kHugePage) : usable);
+}
+
 void* try_allocate(std::size_t size, std::size_t alignment) noexcept {
   void* memory = nullptr;
   if (FaultPlan::strikes(Fault::kAllocation) ||
       posix_memalign(&memory, std::max(alignment, alignof(std::max_align_t)), size) != 0) {
     return nullptr;
   }
-  const auto bytes = static_cast<std::int64_t>(malloc_usable_size(memory));
+  const std::int64_t bytes = size_of(memory, alignment);
   bytes_allocated.fetch_add(bytes, kRelaxed);
   bytes_live.fetch_add(bytes, kRelaxed);
   return memory;
@@ -42,8 +50,8 @@ void* allocate(std::size_t size, std::align_val_t alignment = {}) {
   throw std::bad_alloc();
 }
 
-void release(void* memory) noexcept {
-  bytes_live.fetch_sub(static_cast<std::int64_t>(malloc_usable_size(memory)), kRelaxed);
+void release(void* memory, std::align_val_t alignment = {}) noexcept {
+  bytes_live.fetch_sub(size_of(memory, static_cast<std::size_t>(alignment)), kRelaxed);
   std::free(memory);
 }
 
@@ -128,7 +136,13 @@ void operator delete(void* memory) noexcept { contract::release(memory); }
 void operator delete[](void* memory) noexcept { contract::release(memory); }
 void operator delete(void* memory, size_t) noexcept { contract::release(memory); }
 void operator delete[](void* memory, size_t) noexcept { contract::release(memory); }
-void operator delete(void* memory, align_val_t) noexcept { contract::release(memory); }
-void operator delete[](void* memory, align_val_t) noexcept { contract::release(memory); }
-void operator delete(void* memory, size_t, align_val_t) noexcept { contract::release(memory); }
-void operator delete[](void* memory, size_t, align_val_t) noexcept { contract::release(memory); }
+void operator delete(void* memory, align_val_t align) noexcept { contract::release(memory, align); }
+void operator delete[](void* memory, align_val_t align) noexcept {
+  contract::release(memory, align);
+}
+void operator delete(void* memory, size_t, align_val_t align) noexcept {
+  contract::release(memory, align);
+}
+void operator delete[](void* memory, size_t, align_val_t align) noexcept {
+  contract::release(memory, align);
+}
