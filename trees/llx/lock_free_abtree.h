@@ -53,7 +53,7 @@ struct LockFreeAbTreeOptions : DownTreeOptions {
   struct Paper;
 };
 
-/// The parameters with which Srivastava and Brown measured this tree.
+/// The same nodes and search as AbTreeOptions::Paper, so that the two trees can be compared.
 struct LockFreeAbTreeOptions::Paper : LockFreeAbTreeOptions {
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 11;
