@@ -16,7 +16,7 @@ BENCHMARK_COPTS = select({
     "//conditions:default": ["-O3"],
 })
 
-def grove_test(name, srcs = None, deps = [], copts = [], size = "small", optimised = False, **kwargs):
+def grove_test(name, srcs = None, deps = [], copts = [], size = "medium", optimised = False, **kwargs):
     """A GoogleTest program with assertions on.
 
     Args:

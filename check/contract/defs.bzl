@@ -56,6 +56,5 @@ def contract_test(name, header, type, deps, concurrent = True, integers_only = F
         srcs = [name + "_flavours.cc"],
         deps = deps + ["//check/contract:adapter"] + suites,
         optimised = True,
-        size = kwargs.pop("size", "medium"),
         **kwargs
     )
