@@ -82,6 +82,19 @@ TEST(Adaptation, OneHotKeyTurnsLockFreeAndFindsItsWayBack) {
   EXPECT_GT(report.tallies["lock-free"], 0);
 }
 
+TEST(Adaptation, HolderThatKeepsOvertakingAWaiterSplitsTheNode) {
+  const auto program = [] {
+    CaTree<int, int, std::less<>, Counting<CaVariant::kOptimistic>> tree;
+    const auto hog = [&] {
+      for (int key = 0; key < 6; ++key) tree.insert(key, 0);
+      require(tree.events()[Event::kBaseSplit] == 1, "five overtakings are five waits");
+    };
+    concurrently({hog, [&] { tree.insert(9, 0); }},
+                 {{1, before("SeqLock::unlock")}, {2, before("SeqLock::lock")}, {1}});
+  };
+  EXPECT_TRUE(explore("overtaking", program, Exhaustive{0}));
+}
+
 TEST(Bulk, UpdatesAreAtomicAcrossBaseNodes) {
   const auto program = [] {
     detail::catree::FissileTree<int, int> tree;

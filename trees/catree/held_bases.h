@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -25,8 +26,15 @@ class HeldBase {
   /// @param disturbed Whether a try without the lock has failed, which counts as waiting.
   HeldBase(const Tree& tree, EpochDomain::Guard& guard, Base& base, bool disturbed = false) noexcept
       : adaptation_(tree, guard), base_(&base), waited_(disturbed) {
-    if (base.lock.try_lock()) return;
+    if (base.lock.try_lock()) {
+      // The locks are unfair. Overtaking a waiter counts as the wait that a fair one would have
+      // made it, or a busy holder would hide the contention.
+      waited_ = waited_ || base.waiters.load(std::memory_order_relaxed) > 0;
+      return;
+    }
+    base.waiters.fetch_add(1, std::memory_order_relaxed);
     base.lock.lock();
+    base.waiters.fetch_sub(1, std::memory_order_relaxed);
     waited_ = true;
   }
 

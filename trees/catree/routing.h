@@ -102,6 +102,7 @@ class Routing {
     }
 
     int statistics = 0;  ///< Guarded by the lock, on whose cache line it is free to update.
+    std::atomic<int> waiters = 0;  ///< For the statistics only, so it orders nothing.
     Lock lock;
     Sequential contents;
     /// If not null, the node is in its lock-free state, and `contents` is empty.
