@@ -1,7 +1,18 @@
 # Bugs planted in LLX/SCX and the trees on it. Each test passes if the scheduler finds its bug.
 
 load("//check:defs.bzl", "mutant_test")
-load(":defs.bzl", "bst_mutant", "chromatic_mutant")
+
+BST = {
+    "deps": ["//docs/examples:unbalanced_bst"],
+    "header": "docs/examples/unbalanced_bst.h",
+    "type": "example::UnbalancedBst",
+}
+
+CHROMATIC = {
+    "deps": ["//trees/llx:test_variants"],
+    "header": "trees/llx/test_variants.h",
+    "type": "grove::detail::llx::WatchedChromaticTree",
+}
 
 mutant_test(
     name = "two_epochs_of_grace",
@@ -14,7 +25,7 @@ mutant_test(
 )
 
 # Every empty tree has the same root, so a slow helper's CAS can succeed a second time.
-bst_mutant(
+mutant_test(
     name = "reused_node",
     after = [
         "static auto* node = [] { static TreeNode one; one.vacant_ = true; return &one; }();",
@@ -27,45 +38,50 @@ bst_mutant(
     expect = "use-after-free",
     file = "trees/llx/trunk.h",
     scenarios = ["[insert(1,1) erase(1) | insert(2,2)] find(1)"],
+    test = BST,
 )
 
 # The template's own check refuses this one before any race is needed.
-bst_mutant(
+mutant_test(
     name = "sibling_not_copied",
     after = "install(sibling)",
     before = "install(copy(update, sibling))",
     expect = "crash",
     file = "docs/examples/unbalanced_bst.h",
+    test = BST,
 )
 
 # An erase copies its leaf's sibling, but its SCX does not depend on it.
-bst_mutant(
+mutant_test(
     name = "missing_llx",
     after = "{records.data(), std::min<std::size_t>(count, 2)}",
     before = "{records.data(), count}",
     expect = "use-after-free",
     file = "trees/llx/tree_update.h",
+    test = BST,
 )
 
-bst_mutant(
+mutant_test(
     name = "marked_read_once",
     after = "!running && !finalized",
     before = "!running && !record.marked()",
     expect = "use-after-free",
     file = "core/llx_scx.h",
+    test = BST,
 )
 
-bst_mutant(
+mutant_test(
     name = "no_helping",
     after = "",
     before = "if (running) help(tag);",
     expect = "blocked",
     file = "core/llx_scx.h",
     progress = "lock-free",
+    test = BST,
 )
 
 # Paths then differ in weight. If validate() does not see that first, cleanup tries for ever.
-chromatic_mutant(
+mutant_test(
     name = "wrong_weight",
     after = "node(p, 1, lighter(x), A), relabel(m, 0));",
     before = "node(p, 1, lighter(x), A), relabel(m, 1));",
@@ -74,13 +90,15 @@ chromatic_mutant(
         "livelock",
     ],
     file = "trees/llx/chromatic_steps.h",
+    test = CHROMATIC,
 )
 
-chromatic_mutant(
+mutant_test(
     name = "no_vlx",
     after = "",
     before = " && Trunk::Domain::vlx(seen_)",
     expect = "not-linearizable",
     file = "trees/llx/tree_query.h",
     scenarios = ["insert(1,1) insert(2,2) insert(3,3) insert(4,4) insert(5,5) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],
+    test = CHROMATIC,
 )
