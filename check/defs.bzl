@@ -38,7 +38,7 @@ int main() {{
   return checker::test_dictionary(
       checker::subject_of<{type}<std::int64_t, std::int64_t>>("{type}"),
       {{"{progress}", {{{lock_free}}}, {{{events}}}, {{{scenarios}}},
-       {keys}, {steps}, {run_steps}, "{memory}", "{strict}"}});
+       {keys}, {steps}, {run_steps}, "{memory}", "{strict}", {sequential_first}}});
 }}
 """
 
@@ -78,11 +78,12 @@ def _dictionary_main(
         run_steps = 20000,
         memory = "c++",
         strict = "",
+        sequential_first = False,
         **kwargs):
     """Writes `name`.cc, and returns the arguments that are not its own."""
     if progress not in ["", "lock-free", "blocking"]:
         fail('`progress` is "lock-free" or "blocking", not %r' % progress)
-    if memory not in ["", "c++", "x86", "sequential"]:
+    if memory not in ["c++", "x86", "sequential"]:
         fail('`memory` is "c++", "x86" or "sequential", not %r' % memory)
     if strict not in ["", "c++", "x86"]:
         fail('`strict` is "c++" or "x86", not %r' % strict)
@@ -103,6 +104,7 @@ def _dictionary_main(
             run_steps = run_steps,
             memory = memory,
             strict = strict,
+            sequential_first = "true" if sequential_first else "false",
         ),
         testonly = True,
         tags = ["manual"],
@@ -112,7 +114,7 @@ def _dictionary_main(
 def dictionary_test(name, header, type, deps, contract = True, integers_only = False, copy_only = False, **kwargs):
     """Checks a dictionary: a suite of `name`_contract and `name`_scheduled.
 
-    Both use whichever of the ten operations the class has. Under the sanitizers only the first
+    Both use whichever operations of grove::NavigableDictionary the class has. Under the sanitizers only the first
     runs.
 
     Args:
@@ -193,7 +195,7 @@ def mutant_test(name, file, before, after, expect, test = {}, **kwargs):
     if srcs:
         deps = deps + [in_grove("//check:explore"), in_grove("//tools:gtest_main")]
     else:
-        kwargs = _dictionary_main(name, **dict({"memory": ""}, **kwargs))
+        kwargs = _dictionary_main(name, sequential_first = "memory" not in kwargs, **kwargs)
         srcs = [name + ".cc"]
         deps = deps + [in_grove("//check/dictionary")]
     mutated_sources(

@@ -26,6 +26,14 @@ constexpr std::array<Signature, kMethods> kSignatures{{
     {"range", 2},
     {"scan", 2},
     {"entries", 0},
+    {"compute", 2},
+    {"first", 0},
+    {"last", 0},
+    {"floor", 1},
+    {"ceiling", 1},
+    {"pop_first", 0},
+    {"pop_last", 0},
+    {"empty", 0},
 }};
 
 }  // namespace
@@ -54,7 +62,8 @@ std::string describe(const std::vector<check::Entry>& entries) {
 }
 
 std::string describe(Method method, const check::Result& result) {
-  if (!is_point(method)) return describe(result.entries);
+  if (method == Method::kEmpty) return result.present ? "false" : "true";
+  if (method > Method::kErase) return describe(result.entries);
   if (method == Method::kContains) return result.present ? "true" : "false";
   if (method == Method::kInsert) {
     const std::string_view outcome = result.present ? "already there" : "inserted";

@@ -16,7 +16,8 @@ namespace grove::check {
 /// A key and its value. Histories are about integers; other types are numbered first.
 using Entry = std::pair<std::int64_t, std::int64_t>;
 
-/// The ten operations of grove::Dictionary.
+/// The ten operations of grove::Dictionary, and the linearizable ones of
+/// grove::NavigableDictionary.
 enum class Method {
   kFind,
   kContains,
@@ -28,6 +29,16 @@ enum class Method {
   kRange,
   kScan,
   kEntries,
+  /// With a function that erases the key if the argument is a multiple of 3, and otherwise adds the
+  /// argument to its value, or to 0.
+  kCompute,
+  kFirst,
+  kLast,
+  kFloor,
+  kCeiling,
+  kPopFirst,
+  kPopLast,
+  kEmpty,
 };
 
 /// A method and its arguments.
@@ -39,12 +50,13 @@ struct Call {
   bool operator==(const Call&) const = default;
 };
 
-/// What a call returned. The first five methods use `present` and `value`, the others `entries`.
+/// What a call returned. The first five methods use `present` and `value`, and the others
+/// `entries`. A compute lists the entry that it left, and `empty` says by `present` that it is not.
 struct Result {
   bool present = false;  ///< The key was there before the call; so an insert did *not* insert.
   /// The value that was returned. Leave it out for a method that returns only a bool.
   std::optional<std::int64_t> value = {};
-  std::vector<Entry> entries = {};  ///< At most one for a successor or a predecessor.
+  std::vector<Entry> entries = {};  ///< At most one, but for a range, a scan or all entries.
 
   bool operator==(const Result&) const = default;
 };
@@ -70,15 +82,33 @@ using History = std::vector<Operation>;
 
 namespace grove::detail::checker {
 
-inline constexpr int kMethods = static_cast<int>(check::Method::kEntries) + 1;
+inline constexpr int kMethods = static_cast<int>(check::Method::kEmpty) + 1;
+
+/// Whether a plain Dictionary may lack the method.
+constexpr bool is_wider(check::Method method) { return method > check::Method::kEntries; }
+
+constexpr bool is_pop(check::Method method) {
+  return method == check::Method::kPopFirst || method == check::Method::kPopLast;
+}
 
 constexpr bool is_update(check::Method method) {
   using enum check::Method;
-  return method == kInsert || method == kInsertOrAssign || method == kErase;
+  return method == kInsert || method == kInsertOrAssign || method == kErase || method == kCompute ||
+         is_pop(method);
 }
 
 /// Whether the method concerns its own key alone.
-constexpr bool is_point(check::Method method) { return method <= check::Method::kErase; }
+constexpr bool is_point(check::Method method) {
+  return method <= check::Method::kErase || method == check::Method::kCompute;
+}
+
+/// What the function of a kCompute makes of a value.
+constexpr std::optional<std::int64_t> computed(std::optional<std::int64_t> now,
+                                               std::int64_t argument) {
+  if (argument % 3 == 0) return std::nullopt;
+  return static_cast<std::int64_t>(static_cast<std::uint64_t>(now.value_or(0)) +
+                                   static_cast<std::uint64_t>(argument));
+}
 
 std::string_view name(check::Method method);
 

@@ -32,6 +32,7 @@ bool only_reads(const Operation& operation) {
   if (is_pending(operation)) return false;
   if (operation.call.method == Method::kInsert) return operation.result.present;
   if (operation.call.method == Method::kErase) return !operation.result.present;
+  if (is_pop(operation.call.method)) return operation.result.entries.empty();
   return !is_update(operation.call.method);
 }
 
@@ -45,14 +46,23 @@ struct Footprint {
 Footprint footprint(const Operation& operation) {
   using Limits = std::numeric_limits<std::int64_t>;
   const auto& [method, key, argument] = operation.call;
-  const auto& found = operation.result.entries;
+  const std::vector<check::Entry> none;
+  const auto& found = is_pending(operation) ? none : operation.result.entries;
   const auto towards = [&](std::int64_t end) {
     return Footprint{&operation, std::min(key, end), std::max(key, end)};
   };
   switch (method) {
+    case Method::kFirst:
+    case Method::kPopFirst:
+      return {&operation, Limits::min(), found.empty() ? Limits::max() : found.back().first};
+    case Method::kLast:
+    case Method::kPopLast:
+      return {&operation, found.empty() ? Limits::min() : found.back().first, Limits::max()};
     case Method::kSuccessor:
+    case Method::kCeiling:
       return towards(found.empty() ? Limits::max() : found.back().first);
     case Method::kPredecessor:
+    case Method::kFloor:
       return towards(found.empty() ? Limits::min() : found.back().first);
     case Method::kRange:
       return towards(key < argument ? argument - 1 : key);
@@ -60,6 +70,7 @@ Footprint footprint(const Operation& operation) {
       if (found.size() < static_cast<std::uint64_t>(argument)) return towards(Limits::max());
       return towards(found.empty() ? key : found.back().first);
     case Method::kEntries:
+    case Method::kEmpty:
       return {&operation, Limits::min(), Limits::max()};
     default:
       return towards(key);
@@ -130,7 +141,7 @@ class OrderSearch {
   };
   struct Placed {
     std::size_t index;
-    Value before;
+    Effect effect;
   };
 
   const Operation& at(std::size_t index) const { return *part_[index].operation; }
@@ -157,10 +168,12 @@ class OrderSearch {
 
   bool is_legal(const Operation& operation) {
     if (budget_ > 0) --budget_;
-    const check::Result expected = expected_result(contents_, operation.call);
-    if (!is_pending(operation)) return agrees(operation.result, expected);
+    if (!is_pending(operation)) {
+      return agrees(operation.result, expected_result(contents_, operation.call));
+    }
     // A pending update is worth placing only where it would change something.
-    return operation.call.method != (expected.present ? Method::kInsert : Method::kErase);
+    const Effect effect = effect_of(contents_, operation.call);
+    return effect.after != effect.before;
   }
 
   /// Places a candidate after `tried` that leads to a new state, if there is one.
@@ -180,11 +193,9 @@ class OrderSearch {
 
   /// Appends the operation to the order, unless that leads to a state already visited.
   bool place(std::size_t index) {
-    const check::Call& call = at(index).call;
-    const auto found = contents_.find(call.key);
-    const Value before = found == contents_.end() ? Value() : found->second;
-    order_.push_back({index, before});
-    change(index, before, value_after(call, before));
+    const Effect effect = effect_of(contents_, at(index).call);
+    order_.push_back({index, effect});
+    change(index, effect.key, effect.before, effect.after);
     links_[links_[index].previous].next = links_[index].next;
     links_[links_[index].next].previous = links_[index].previous;
     owed_ -= is_pending(at(index)) ? 0 : 1;
@@ -196,26 +207,21 @@ class OrderSearch {
   }
 
   std::size_t undo() {
-    const auto [index, before] = order_.back();
+    const auto [index, effect] = order_.back();
     order_.pop_back();
-    change(index, value_after(at(index).call, before), before);
+    change(index, effect.key, effect.after, effect.before);
     links_[links_[index].previous].next = links_[links_[index].next].previous = index;
     owed_ += is_pending(at(index)) ? 0 : 1;
     return index;
   }
 
   /// Does or undoes an operation, in the contents and in the digest.
-  void change(std::size_t index, Value from, Value to) {
+  void change(std::size_t index, std::int64_t key, Value from, Value to) {
     toggle(1, index, 0);
     if (from == to) return;
-    const std::int64_t key = at(index).call.key;
     if (from) toggle(2, key, *from);
-    if (to) {
-      toggle(2, key, *to);
-      contents_[key] = *to;
-    } else {
-      contents_.erase(key);
-    }
+    if (to) toggle(2, key, *to);
+    store(contents_, key, to);
   }
 
   void toggle(std::uint64_t kind, std::uint64_t a, std::uint64_t b) {

@@ -29,14 +29,28 @@ Result perform(Map& map, const Call& call) {
     if (method == kErase) map.erase(key);
     return result;
   }
+  if (method == kEmpty) return {.present = !map.empty()};
+  if (method == kCompute) {
+    if (argument % 3 == 0) return map.erase(key), result;
+    return {.entries = {{key, map[key] += argument}}};
+  }
   for (const auto& [k, v] : map) {
-    if (method == kPredecessor && k < key) result.entries = {{k, v}};
+    if ((method == kPredecessor && k < key) || (method == kFloor && k <= key) || method == kLast ||
+        method == kPopLast) {
+      result.entries = {{k, v}};
+    }
+    if ((method == kFirst || method == kPopFirst || (method == kCeiling && k >= key)) &&
+        result.entries.empty()) {
+      result.entries = {{k, v}};
+    }
     if (method == kEntries || (method == kRange && key <= k && k < argument) ||
         (method == kSuccessor && k > key && result.entries.empty()) ||
         (method == kScan && k >= key && std::ssize(result.entries) < argument)) {
       result.entries.emplace_back(k, v);
     }
   }
+  if ((method == kPopFirst || method == kPopLast) && !map.empty())
+    map.erase(result.entries[0].first);
   return result;
 }
 

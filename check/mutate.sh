@@ -4,7 +4,7 @@
 #   mutate.sh BIN FOLDER FILE [--edit BEFORE AFTER]... [--copy FROM PATH]...
 #
 # Bazel always lets the compiler search the workspace first, so a copy cannot shadow its original.
-# Instead the copies' includes are rewritten to name each other.
+# Instead the copies' includes are rewritten to name each other. Those that are relative already do.
 set -euo pipefail
 
 bin=$1 folder=${2#/} file=$3
@@ -21,6 +21,7 @@ done
 redirect=
 for path in "${paths[@]}"; do
   redirect+="s|^#include \"$path\"|#include \"$folder/$path\"|;"
+  [[ $path != grove/* ]] || redirect+="s|^#include <$path>|#include \"$folder/$path\"|;"
 done
 for i in "${!paths[@]}"; do
   sed "$redirect" "${originals[i]}" >"$bin/$folder/${paths[i]}"

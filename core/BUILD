@@ -5,6 +5,110 @@ load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_bench
 package(default_visibility = ["//:internal"])
 
 cc_library(
+    name = "append_entries",
+    hdrs = ["append_entries.h"],
+)
+
+cc_library(
+    name = "bulk_load",
+    hdrs = ["bulk_load.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":exceptions",
+        "//grove:prefixed_headers",
+    ],
+)
+
+cc_library(
+    name = "exceptions",
+    hdrs = ["exceptions.h"],
+)
+
+cc_library(
+    name = "generations",
+    hdrs = ["generations.h"],
+    deps = [":fence"],
+)
+
+cc_library(
+    name = "journal",
+    hdrs = ["journal.h"],
+    deps = [
+        ":cache_line",
+        ":epoch",
+        ":events",
+        ":generations",
+        ":options",
+        ":side",
+    ],
+)
+
+cc_library(
+    name = "lanes",
+    hdrs = ["lanes.h"],
+    deps = [":key_masks"],
+)
+
+cc_library(
+    name = "navigation",
+    hdrs = ["navigation.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":probe",
+        ":queries",
+        ":side",
+        ":sweep",
+        ":walk",
+        "//grove:prefixed_headers",
+    ],
+)
+
+cc_library(
+    name = "probe",
+    hdrs = ["probe.h"],
+    visibility = ["//visibility:public"],
+    deps = ["//grove:prefixed_headers"],
+)
+
+cc_library(
+    name = "sequential",
+    hdrs = ["sequential.h"],
+    deps = [
+        ":commit",
+        ":queries",
+        ":side",
+        ":sweep",
+    ],
+)
+
+cc_library(
+    name = "string_hints",
+    hdrs = ["string_hints.h"],
+    deps = [":lanes"],
+)
+
+cc_library(
+    name = "update_pass",
+    hdrs = ["update_pass.h"],
+    deps = [
+        ":backoff",
+        ":epoch",
+        ":generations",
+    ],
+)
+
+cc_library(
+    name = "walk",
+    hdrs = ["walk.h"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":side",
+        ":sweep",
+        "//grove:prefixed_headers",
+    ],
+)
+
+cc_library(
     name = "backoff",
     hdrs = ["backoff.h"],
     deps = [":cancellation"],
@@ -19,6 +123,7 @@ cc_library(
     name = "dictionary",
     hdrs = ["dictionary.h"],
     visibility = ["//visibility:public"],
+    deps = ["//grove:prefixed_headers"],
 )
 
 cc_library(
@@ -28,10 +133,12 @@ cc_library(
     deps = [
         ":cache_line",
         ":cancellation",
+        ":exceptions",
         ":fence",
         ":limbo",
         ":per_thread",
         ":thread_index",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -39,7 +146,10 @@ cc_library(
     name = "events",
     hdrs = ["events.h"],
     visibility = ["//visibility:public"],
-    deps = [":cache_line"],
+    deps = [
+        ":cache_line",
+        "//grove:prefixed_headers",
+    ],
 )
 
 cc_library(
@@ -61,6 +171,7 @@ cc_library(
     name = "inspection",
     hdrs = ["inspection.h"],
     visibility = ["//visibility:public"],
+    deps = ["//grove:prefixed_headers"],
 )
 
 cc_library(
@@ -80,6 +191,7 @@ cc_library(
     deps = [
         ":backoff",
         ":cache_line",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -91,6 +203,7 @@ cc_library(
         ":fence",
         ":key_masks",
         ":packed",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -98,6 +211,7 @@ cc_library(
     name = "options",
     hdrs = ["options.h"],
     visibility = ["//visibility:public"],
+    deps = ["//grove:prefixed_headers"],
 )
 
 cc_library(
@@ -122,6 +236,7 @@ cc_library(
     deps = [
         ":side",
         ":sweep",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -132,6 +247,7 @@ cc_library(
     deps = [
         ":backoff",
         ":precedence",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -144,6 +260,7 @@ cc_library(
         ":fence",
         ":per_thread",
         ":ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -164,6 +281,7 @@ cc_library(
     deps = [
         ":backoff",
         ":precedence",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -171,13 +289,17 @@ cc_library(
     name = "side",
     hdrs = ["side.h"],
     visibility = ["//visibility:public"],
+    deps = ["//grove:prefixed_headers"],
 )
 
 cc_library(
     name = "sweep",
     hdrs = ["sweep.h"],
     visibility = ["//visibility:public"],
-    deps = [":side"],
+    deps = [
+        ":side",
+        "//grove:prefixed_headers",
+    ],
 )
 
 cc_library(
@@ -187,6 +309,7 @@ cc_library(
     deps = [
         ":backoff",
         ":cache_line",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -195,7 +318,9 @@ cc_library(
     hdrs = ["thread_index.h"],
     visibility = ["//visibility:public"],
     deps = [
+        ":exceptions",
         ":resident",
+        "//grove:prefixed_headers",
         "//tools:pthread",
     ],
 )
@@ -204,7 +329,10 @@ cc_library(
     name = "ttas_lock",
     hdrs = ["ttas_lock.h"],
     visibility = ["//visibility:public"],
-    deps = [":backoff"],
+    deps = [
+        ":backoff",
+        "//grove:prefixed_headers",
+    ],
 )
 
 LOCKS = [
@@ -268,9 +396,12 @@ cc_library(
         ":cache_line",
         ":epoch",
         ":events",
+        ":exceptions",
+        ":generations",
         ":options",
         ":per_thread",
         ":thread_index",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -299,6 +430,8 @@ cc_library(
     name = "dcss",
     hdrs = ["dcss.h"],
     deps = [
+        ":cache_line",
+        ":generations",
         ":per_thread",
         ":thread_index",
     ],
@@ -320,6 +453,7 @@ cc_library(
     hdrs = ["node_pool.h"],
     deps = [
         ":cache_line",
+        ":exceptions",
         ":free_block",
         ":per_thread",
         ":slabs",
@@ -343,6 +477,7 @@ cc_library(
     deps = [
         ":free_block",
         ":huge_page",
+        ":node_search",
     ],
 )
 
@@ -355,13 +490,19 @@ cc_library(
 cc_library(
     name = "repairs",
     hdrs = ["repairs.h"],
-    deps = [":cancellation"],
+    deps = [
+        ":cancellation",
+        ":exceptions",
+    ],
 )
 
 cc_library(
     name = "key_hints",
     hdrs = ["key_hints.h"],
-    deps = [":key_masks"],
+    deps = [
+        ":key_masks",
+        ":lanes",
+    ],
 )
 
 cc_library(
@@ -370,6 +511,7 @@ cc_library(
     deps = [
         ":fence",
         ":key_masks",
+        ":lanes",
         ":node_search",
     ],
 )
@@ -403,6 +545,7 @@ cc_library(
 cc_library(
     name = "commit",
     hdrs = ["commit.h"],
+    deps = [":exceptions"],
 )
 
 cc_library(
@@ -413,6 +556,7 @@ cc_library(
 cc_library(
     name = "huge_page",
     hdrs = ["huge_page.h"],
+    deps = [":exceptions"],
 )
 
 cc_library(
@@ -440,4 +584,29 @@ sh_test(
     srcs = ["modules_test.sh"],
     data = ["modules_test.cc"] + glob(["*.h"]),
     target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+grove_test(
+    name = "lanes_test",
+    tags = ["node-search"],
+    target_compatible_with = SINGLE_THREADED,
+    deps = [":lanes"],
+)
+
+# As in a program that is built without -march.
+grove_test(
+    name = "baseline_lanes_test",
+    srcs = ["lanes_test.cc"],
+    copts = select({
+        "//tools:x86_64": ["-march=x86-64"],
+        "//conditions:default": [],
+    }),
+    target_compatible_with = SINGLE_THREADED,
+    deps = [":lanes"],
+)
+
+grove_test(
+    name = "string_hints_test",
+    target_compatible_with = SINGLE_THREADED,
+    deps = [":string_hints"],
 )

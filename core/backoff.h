@@ -6,7 +6,7 @@
 #include <chrono>
 #include <thread>
 
-#include "core/cancellation.h"
+#include "cancellation.h"
 
 namespace grove::detail {
 

@@ -10,11 +10,15 @@
 
 #include <functional>
 #include <type_traits>
+#include <utility>
+
+#include "exceptions.h"
 
 namespace grove::detail {
 
-/// Calls `make_result()` and then `commit()`, and returns what the first returned. Callers must
-/// pass that on as `return return_after(...)`, for which C++ guarantees that nothing is moved.
+/// Calls `make_result()` and then `commit()`, and returns what the first returned. `commit` may
+/// take that result as its argument. Callers must pass it on as `return return_after(...)`, for
+/// which C++ guarantees that nothing is moved.
 ///
 /// This is the one place that relies on the named return value optimisation. g++ and clang apply it
 /// at every level of optimisation to a function of this form: a written-out return type, and one
@@ -23,7 +27,11 @@ template <class MakeResult, class Commit>
 [[gnu::always_inline]] inline std::invoke_result_t<const MakeResult&> return_after(
     const MakeResult& make_result, const Commit& commit) {
   std::invoke_result_t<const MakeResult&> result = make_result();
-  commit();
+  if constexpr (std::is_invocable_v<const Commit&>) {
+    commit();
+  } else {
+    commit(std::as_const(result));
+  }
   return result;
 }
 
@@ -39,10 +47,11 @@ template <class Begin, class Run, class Commit>
     if constexpr (std::is_void_v<Result>) {
       std::invoke(run, attempt);
       if (commit(attempt)) return;
-    } else if constexpr (std::is_nothrow_move_constructible_v<Result>) {
+    } else if constexpr (std::is_nothrow_move_constructible_v<Result> || !kHasExceptions) {
       Result result = std::invoke(run, attempt);
       if (commit(attempt)) return result;
     } else {
+#ifdef __cpp_exceptions
       // Once a result stands in the caller's variable, only an exception can take it out again.
       struct LostRace {};
       try {
@@ -52,6 +61,7 @@ template <class Begin, class Run, class Commit>
                             });
       } catch (const LostRace&) {  // NOLINT(bugprone-empty-catch): the loop goes on.
       }
+#endif
     }
   }
 }

@@ -11,24 +11,35 @@
 /// no verdict, and so cannot tell its caller which way it went. A DCSS takes effect when the thread
 /// whose verdict wins reads the guard: nobody sees the slot's value from then until it is settled.
 ///
+/// Beyond the paper, a DCSS may have two more conditions. One is that its generation has not passed
+/// (core/generations.h). The other is that some *watched* slots, which never have the same word
+/// twice, still hold what the caller read there. They then all did when the tag went in, so such a
+/// DCSS takes effect at that instant.
+///
 /// Accesses are sequentially consistent unless they say otherwise, since the papers' proofs assume
 /// that. Some could be weaker, but those are loads and CASes, which on x86 cost the same in any
 /// order.
 
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
+#include <vector>
 
-#include "core/per_thread.h"
-#include "core/thread_index.h"
+#include "cache_line.h"
+#include "generations.h"
+#include "per_thread.h"
+#include "thread_index.h"
 
 namespace grove::detail {
 
 /// The descriptors of one data structure. A helper touches only the slot that it was reading and
 /// that slot's guard, so if the two are in one node, DCSS asks nothing more of memory reclamation.
+/// Watched slots need three epochs of grace, for the reason that ScxDomain gives.
 class Dcss {
  public:
   using Word = std::uint64_t;
@@ -36,7 +47,14 @@ class Dcss {
   /// A value with all of these bits is a tag. No other may have them all.
   static constexpr Word kTagBits = 0b111;
 
+  /// kGuardSet also stands for the failure of a further condition.
   enum class Result { kSuccess, kSlotChanged, kGuardSet };
+
+  /// Slots, and the word of each. A late helper may read the list, so it must be retired.
+  using Watched = std::vector<std::pair<std::atomic<Word>*, Word>>;
+
+  /// Nobody sees a slot until its DCSS has ended, so there is nothing to settle.
+  Generations& generations() noexcept { return generations_; }
 
   /// Lock-free. The paper of the C-IST calls it wait-free, but it may meet one tag after another.
   Word read(std::atomic<Word>& slot) noexcept {
@@ -46,7 +64,8 @@ class Dcss {
 
   /// Lock-free. The slot is compared first. A thread's first call may throw, having changed
   /// nothing.
-  Result swap(std::atomic<Word>& slot, Word old, Word fresh, const std::atomic<Word>& guard) {
+  Result swap(std::atomic<Word>& slot, Word old, Word fresh, const std::atomic<Word>& guard,
+              Word generation = Generations::kAny, const Watched* watched = nullptr) {
     assert(!is_tag(old) && !is_tag(fresh));
     const std::size_t owner = descriptors_.index();
     Descriptor& mine = descriptors_.at(owner);
@@ -54,7 +73,9 @@ class Dcss {
     // The CAS below publishes all this. A late helper may mix it up with the last use, and is then
     // harmless, except that it must not follow the new guard while it sees the old number.
     mine.status.store(sequence * kVerdicts + kUndecided, kRelaxed);
-    mine.guard.store(&guard, std::memory_order_release);  // To help().
+    mine.guard.store(&guard, std::memory_order_release);     // To help().
+    mine.watched.store(watched, std::memory_order_release);  // To help().
+    mine.generation.store(generation, kRelaxed);
     mine.old.store(old, kRelaxed);
     mine.fresh.store(fresh, kRelaxed);
 
@@ -76,6 +97,8 @@ class Dcss {
   struct Descriptor {
     std::atomic<Word> status;  ///< The sequence number and the verdict.
     std::atomic<const std::atomic<Word>*> guard;
+    std::atomic<const Watched*> watched;
+    std::atomic<Word> generation;
     std::atomic<Word> old;
     std::atomic<Word> fresh;
   };
@@ -87,17 +110,28 @@ class Dcss {
     return word;
   }
 
+  /// A tag counts as a change, so that a helper never has to help in turn.
+  static bool is_unchanged(const Watched* watched) noexcept {
+    return watched == nullptr ||
+           std::all_of(watched->begin(), watched->end(),
+                       [](const auto& seen) { return seen.first->load() == seen.second; });
+  }
+
   // [help]
   /// When this returns, the tag has left the slot.
   void help(std::atomic<Word>& slot, Word tag) noexcept {
     Descriptor& descriptor = descriptors_.at((tag >> 3) % kMaxThreads);
     const Word sequence = (tag >> 3) / kMaxThreads;
     const std::atomic<Word>* guard = descriptor.guard.load();  // From swap().
+    const Watched* watched = descriptor.watched.load();        // From swap().
+    const Word generation = descriptor.generation.load(kRelaxed);
     const Word old = descriptor.old.load(kRelaxed);
     const Word fresh = descriptor.fresh.load(kRelaxed);
     Word status = descriptor.status.load();
     if (status == sequence * kVerdicts + kUndecided) {
-      const Word verdict = sequence * kVerdicts + (guard->load() == 0 ? kSucceeded : kFailed);
+      const bool holds =
+          is_unchanged(watched) && guard->load() == 0 && generations_.is_current(generation);
+      const Word verdict = sequence * kVerdicts + (holds ? kSucceeded : kFailed);
       if (descriptor.status.compare_exchange_strong(status, verdict)) status = verdict;
     }
     // If the descriptor has been reused, its owner has removed the tag and this CAS fails.
@@ -106,6 +140,7 @@ class Dcss {
   // [help]
 
   PerThread<Descriptor> descriptors_;
+  alignas(kCacheLine) Generations generations_;
 };
 
 }  // namespace grove::detail

@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -54,5 +55,46 @@ concept Dictionary =
       { view.scan(key, limit) } -> std::same_as<std::vector<std::pair<Key, Value>>>;
       { view.entries() } -> std::same_as<std::vector<std::pair<Key, Value>>>;
     };
+
+/// A Dictionary with atomic updates of one key, access to its ends, and walks. All of Grove's
+/// concurrent dictionaries but the rivals are such, and promise this besides:
+///
+/// - All these operations but `size`, `reclaim` and `for_each` are linearizable.
+/// - No stream of updates can starve a query.
+template <class D, class Key = typename D::key_type, class Value = typename D::mapped_type>
+concept NavigableDictionary =
+    Dictionary<D, Key, Value> &&
+    requires(D& d, const D& view, const Key& key, std::optional<Value> (*change)(const Value* now),
+             bool (*visit)(const Key&, const Value&)) {
+      // Stores what `change` makes of the key's value, where null and nullopt stand for an absent
+      // key, and returns it. `change` may run more than once, and must not use the dictionary.
+      { d.compute(key, change) } -> std::same_as<std::optional<Value>>;
+      { view.first() } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      { view.last() } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      // As predecessor and successor, but the key itself counts.
+      { view.floor(key) } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      { view.ceiling(key) } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      { d.pop_first() } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      { d.pop_last() } -> std::same_as<std::optional<std::pair<Key, Value>>>;
+      { view.empty() } -> std::same_as<bool>;
+      // Exact while no update runs.
+      { view.size() } -> std::same_as<std::size_t>;
+      // Destroys now the removed entries that no running operation can reach.
+      d.reclaim();
+      // Ascending, and no snapshot: each key that is present throughout is met once.
+      view.for_each(visit);
+      view.for_each(key, key, visit);
+    };
+
+/// What `compute` asks of its function: it takes the key's value, or null, and returns the new
+/// value or `std::nullopt`.
+template <class F, class Value>
+concept Computation =
+    std::invocable<F&, const Value*> &&
+    std::convertible_to<std::invoke_result_t<F&, const Value*>, std::optional<Value>>;
+
+/// Whether an update takes such a value by rvalue reference too, and moves it into the dictionary.
+template <class Value>
+concept WorthMoving = !std::is_trivially_copyable_v<Value>;
 
 }  // namespace grove

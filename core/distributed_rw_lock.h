@@ -32,10 +32,10 @@
 #include <atomic>
 #include <cstdint>
 
-#include "core/backoff.h"
-#include "core/fence.h"
-#include "core/per_thread.h"
-#include "core/ttas_lock.h"
+#include "backoff.h"
+#include "fence.h"
+#include "per_thread.h"
+#include "ttas_lock.h"
 
 namespace grove {
 

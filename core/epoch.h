@@ -28,14 +28,28 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/cancellation.h"
-#include "core/fence.h"
-#include "core/limbo.h"
-#include "core/per_thread.h"
-#include "core/thread_index.h"
+#include "cache_line.h"
+#include "cancellation.h"
+#include "exceptions.h"
+#include "fence.h"
+#include "limbo.h"
+#include "per_thread.h"
+#include "thread_index.h"
 
 namespace grove {
+namespace detail {
+
+class UpdatePass;
+
+/// What a structure keeps for each thread besides its garbage. It lies on the cache line that the
+/// thread writes to pin itself, and so costs no miss. Only that thread writes it.
+struct ThreadNotes {
+  std::atomic<std::uint64_t> update = 0;  ///< Of its running update: see core/update_pass.h.
+  std::atomic<std::ptrdiff_t> added = 0;  ///< The entries that it has added, less those removed.
+  bool works_at_an_edge = false;  ///< Whether its next key is likely to be the least or greatest.
+};
+
+}  // namespace detail
 
 /// The epoch and the garbage of one data structure. Not for programs in which a thread may stop for
 /// long inside an operation: nothing retired meanwhile is freed until it goes on. The garbage
@@ -58,7 +72,7 @@ class EpochDomain {
    public:
     Guard(const Guard&) = delete;
     Guard& operator=(const Guard&) = delete;
-    ~Guard() { domain_.leave(me_); }
+    [[gnu::always_inline]] ~Guard() { domain_.leave(me_); }
 
     /// Makes room for `count` calls of retire(). Call it before the step that cannot be undone.
     void reserve(std::size_t count) {
@@ -80,8 +94,23 @@ class EpochDomain {
       });
     }
 
+    /// Adds to entry_count(). It writes no cache line that another thread writes.
+    void count_entries(std::ptrdiff_t added) noexcept {
+      std::atomic<std::ptrdiff_t>& mine = me_.notes.added;
+      mine.store(mine.load(std::memory_order_relaxed) + added, std::memory_order_relaxed);
+    }
+
    private:
     friend EpochDomain;
+    friend detail::UpdatePass;
+
+    /// Stores a note first, so that the fence of the pin orders that too.
+    [[gnu::always_inline]] Guard(EpochDomain& domain, std::uint64_t note)
+        : domain_(domain), me_(domain.participants_.local()) {
+      me_.notes.update.store(note, std::memory_order_release);  // To UpdatePass::wait_for_older().
+      if (me_.guards > 0) detail::fence<std::memory_order_seq_cst>();
+      domain_.enter(me_);
+    }
 
     explicit Guard(EpochDomain& domain) : domain_(domain), me_(domain.participants_.local()) {
       domain_.enter(me_);
@@ -98,7 +127,8 @@ class EpochDomain {
   EpochDomain() : EpochDomain(Options{}) {}
 
   explicit EpochDomain(Options options) : options_(options) {
-    if (options.grace < 2) throw std::invalid_argument("grove: garbage must wait two epochs");
+    if (options.grace < 2)
+      detail::throw_error<std::invalid_argument>("grove: garbage must wait two epochs");
   }
 
   EpochDomain(const EpochDomain&) = delete;
@@ -150,7 +180,19 @@ class EpochDomain {
     return total;
   }
 
+  /// The sum of all that was passed to Guard::count_entries(). It is exact at rest, and otherwise
+  /// may miss the updates that run meanwhile. It reads a cache line for each thread.
+  std::size_t entry_count() const noexcept {
+    std::ptrdiff_t total = 0;
+    participants_.for_each([&](const Participant& each) {
+      total += each.notes.added.load(std::memory_order_relaxed);
+    });
+    return total < 0 ? 0 : static_cast<std::size_t>(total);
+  }
+
  private:
+  friend detail::UpdatePass;
+
   static constexpr std::uint64_t kQuiescent = 0;
   static constexpr std::size_t kChecksPerCollection = 16;
 
@@ -169,6 +211,8 @@ class EpochDomain {
     std::atomic<std::uint64_t> parked_in = kNoGarbage;
     std::atomic<std::uint64_t> reclaimed = 0;  ///< How many objects this thread has freed.
 
+    detail::ThreadNotes notes;
+
     // The rest belongs to whoever holds the thread index.
     bool collecting = false;
     unsigned guards = 0;
@@ -179,7 +223,7 @@ class EpochDomain {
   };
 
   // [pin]
-  void enter(Participant& me) noexcept {
+  [[gnu::always_inline]] void enter(Participant& me) noexcept {
     if (me.guards++ > 0) return;
     me.announced.store(epoch(), std::memory_order_release);  // To try_advance().
     // With the fences in try_advance() and free_expired(): either the collector sees this
@@ -187,7 +231,7 @@ class EpochDomain {
     detail::fence<std::memory_order_seq_cst>();
   }
 
-  void leave(Participant& me) noexcept {
+  [[gnu::always_inline]] void leave(Participant& me) noexcept {
     if (--me.guards > 0) return;
     me.announced.store(kQuiescent, std::memory_order_release);  // To try_advance().
     if (++me.operations >= options_.collect_interval * (has_garbage(me) ? 1 : kReaderPatience)) {

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "core/cache_line.h"
+#include "cache_line.h"
 
 namespace grove {
 
@@ -17,7 +17,7 @@ namespace grove {
 enum class Event {
   kRetry,           ///< An update or a rebalancing step lost a race and started again.
   kScanRetry,       ///< A query over several keys was disturbed and started again.
-  kScanLocked,      ///< Such a query gave up on optimism and took locks.
+  kScanLocked,      ///< Such a query gave up on optimism, and took locks or used the journal.
   kReclaim,         ///< A retired object was freed.
   kLeafSplit,       ///< An insert split a full leaf.
   kAbsorb,          ///< A tagged node was absorbed into its parent.

@@ -11,15 +11,18 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <string_view>
 
-#include "core/fence.h"
-#include "core/key_masks.h"
-#include "core/node_search.h"
+#include "fence.h"
+#include "key_masks.h"
+#include "lanes.h"
+#include "node_search.h"
 
 namespace grove::detail {
 
@@ -70,13 +73,12 @@ class Fingerprints {
   /// A bit for each slot that may hold `key`.
   template <class Key>
   [[gnu::always_inline]] std::uint32_t candidates(const Key& key) const noexcept {
-#ifdef GROVE_AVX2
+#ifdef GROVE_EQUAL_BYTES
     if constexpr (kMayRaceVectorLoads) {
       // Beyond the C++ memory model, as in find_slot().
-      const __m256i prints = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(words_.data()));
+      const std::uint32_t equal = equal_bytes(words_.data(), static_cast<std::uint8_t>(of(key)));
       fence<std::memory_order_acquire>();
-      const __m256i wanted = _mm256_set1_epi8(static_cast<char>(of(key)));
-      return static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(prints, wanted)));
+      return equal;
     }
 #endif
     const std::uint64_t wanted = of(key) * kEachByte;
@@ -90,6 +92,7 @@ class Fingerprints {
  private:
   static constexpr std::size_t kWords = 4;
   static constexpr std::uint64_t kByte = 0xff;
+  static constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
   static constexpr std::uint64_t kEachByte = 0x0101010101010101;
 
   std::uint64_t load(std::size_t i) const noexcept {
@@ -109,9 +112,30 @@ class Fingerprints {
   }
 
   /// Multiplying by the golden ratio gives a hundred consecutive integers different top bytes.
-  template <class Key>
-  static std::uint64_t of(const Key& key) noexcept {
-    return std::uint64_t{std::hash<Key>()(key)} * 0x9e3779b97f4a7c15 >> 56;
+  template <MaskableKey Key>
+  static std::uint64_t of(Key key) noexcept {
+    return static_cast<std::uint64_t>(key) * kGoldenRatio >> 56;
+  }
+
+  /// Eight characters at a time, of which the last eight may overlap those before. std::hash takes
+  /// several times as long, for 64 good bits where 8 will do.
+  static std::uint64_t of(std::string_view key) noexcept {
+    std::uint64_t hash = key.size();
+    const auto add = [&](std::uint64_t more) {
+      hash = (std::rotl(hash, 29) ^ more) * kGoldenRatio;
+    };
+    const auto add_word = [&](std::size_t offset) {
+      std::uint64_t word = 0;
+      __builtin_memcpy(&word, key.data() + offset, sizeof word);
+      add(word ^ word >> 32);
+    };
+    if (key.size() < 8) {
+      for (const char character : key) add(static_cast<unsigned char>(character));
+    } else {
+      for (std::size_t offset = 0; offset + 8 < key.size(); offset += 8) add_word(offset);
+      add_word(key.size() - 8);
+    }
+    return hash >> 56;
   }
 
   /// Bit i says whether byte i is zero.

@@ -11,7 +11,7 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
-#include "core/cache_line.h"
+#include "cache_line.h"
 
 namespace grove::detail {
 

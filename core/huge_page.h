@@ -14,6 +14,8 @@
 #include <sys/mman.h>
 #endif
 
+#include "exceptions.h"
+
 namespace grove::detail {
 
 inline constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
@@ -35,7 +37,7 @@ inline bool can_map_huge_pages() noexcept { return weak_leak_check == nullptr; }
 inline std::byte* map_huge_page() {
   void* mapped =
       mmap(nullptr, 2 * kHugePageBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapped == MAP_FAILED) throw std::bad_alloc();
+  if (mapped == MAP_FAILED) throw_error<std::bad_alloc>();
   // The kernel fills the address space downwards, so this keeps the highest aligned part.
   const std::size_t above = reinterpret_cast<std::uintptr_t>(mapped) % kHugePageBytes;
   const std::size_t below = kHugePageBytes - above;
@@ -54,7 +56,7 @@ inline void unmap_huge_page(std::byte* page) noexcept {
 #else
 
 inline bool can_map_huge_pages() noexcept { return false; }
-inline std::byte* map_huge_page() { throw std::bad_alloc(); }
+inline std::byte* map_huge_page() { throw_error<std::bad_alloc>(); }
 inline void unmap_huge_page(std::byte* /*page*/) noexcept {}
 
 #endif

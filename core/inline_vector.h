@@ -49,6 +49,13 @@ class InlineVector {
     size_ += static_cast<std::uint8_t>(more.size());
   }
 
+  /// Takes over the elements that the caller has constructed from end() up to `last`. In a tight
+  /// loop that is faster than push_back(), whose size the compiler must store each time.
+  void extend_to(const T* last) noexcept {
+    assert(last <= begin() + Capacity);
+    size_ = static_cast<std::uint8_t>(last - begin());
+  }
+
   /// Keeps the first `count` elements.
   void truncate(std::size_t count) noexcept {
     std::destroy(begin() + count, end());

@@ -20,7 +20,8 @@
 #include <span>
 #include <type_traits>
 
-#include "core/key_masks.h"
+#include "key_masks.h"
+#include "lanes.h"
 
 namespace grove::detail {
 
@@ -46,7 +47,7 @@ class KeyHints {
   /// How many of the keys are at most `key`.
   [[gnu::always_inline]] Rank rank(Key key) const noexcept {
     const Hint hint = hint_of(key);
-    const std::size_t index = count_below(hint);
+    const std::size_t index = count_below(hints_, hint);
     return {index, hints_[index] != hint};
   }
   // [rank]
@@ -68,28 +69,11 @@ class KeyHints {
     return static_cast<Hint>(hint | -std::uint64_t{key < first_});
   }
 
-  [[gnu::always_inline]] std::size_t count_below(Hint hint) const noexcept {
-#ifdef GROVE_AVX2
-    const auto* halves = reinterpret_cast<const __m256i*>(hints_.data());
-    const __m256i wanted = _mm256_set1_epi16(hint);
-    // Packing shuffles the lanes, which does not change their count.
-    const __m256i below =
-        _mm256_packs_epi16(_mm256_cmpgt_epi16(wanted, _mm256_loadu_si256(halves)),
-                           _mm256_cmpgt_epi16(wanted, _mm256_loadu_si256(halves + 1)));
-    return static_cast<std::size_t>(
-        std::popcount(static_cast<unsigned>(_mm256_movemask_epi8(below))));
-#else
-    Hint count = 0;  // As narrow as the hints, so that compilers vectorise the loop.
-    for (const Hint other : hints_) count = static_cast<Hint>(count + (other < hint ? 1 : 0));
-    return static_cast<std::size_t>(count);
-#endif
-  }
-
   // After the word of a node's header, this keeps each vector within a cache line.
   Key first_ = 0;
   alignas(8) std::uint8_t shift_ = 0;
   std::array<std::byte, 15> padding_{};
-  std::array<Hint, 32> hints_;
+  std::array<Hint, kLanes> hints_;
 };
 
 }  // namespace grove::detail

@@ -23,6 +23,9 @@
 /// after the end. Its freezing CASes fail because tags never repeat, its marks are already set, and
 /// its CAS of the field fails because callers never store a value twice.
 ///
+/// **Beyond the papers,** an SCX may name a generation (core/generations.h). It then aborts if a
+/// query has started another by the time that all of V is frozen.
+///
 /// Accesses are sequentially consistent unless they say otherwise, since the papers' proofs assume
 /// that. Some could be weaker, but those are loads and CASes, which on x86 cost the same in any
 /// order.
@@ -37,12 +40,14 @@
 #include <span>
 #include <stdexcept>
 
-#include "core/cache_line.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/options.h"
-#include "core/per_thread.h"
-#include "core/thread_index.h"
+#include "cache_line.h"
+#include "epoch.h"
+#include "events.h"
+#include "exceptions.h"
+#include "generations.h"
+#include "options.h"
+#include "per_thread.h"
+#include "thread_index.h"
 
 namespace grove {
 
@@ -98,6 +103,26 @@ class ScxDomain {
   /// EpochDomain::drain().
   void drain() noexcept { epochs_.drain(); }
 
+  /// The epochs, for a structure's reclaim() and size().
+  EpochDomain& epochs() noexcept { return epochs_; }
+
+  /// The generations that scx() checks.
+  detail::Generations& generations() noexcept { return generations_; }
+
+  /// Ends every SCX that is running: it aborts those that can still abort, and finishes the others.
+  /// The caller must be pinned. Wait-free.
+  void settle() noexcept {
+    for (std::size_t owner = descriptors_.next(0); owner < kMaxThreads;
+         owner = descriptors_.next(owner + 1)) {
+      std::atomic<std::uint64_t>& shared = descriptors_.at(owner).status;
+      std::uint64_t seen = shared.load();
+      const Tag tag = seen / kStates * kMaxThreads + owner;
+      if (seen == status(tag, kRunning))
+        shared.compare_exchange_strong(seen, status(tag, kAborted));
+      if (seen == status(tag, kAllFrozen)) help(tag);
+    }
+  }
+
   /// Calls `copy()`, which should load the record's mutable fields. The copy is a snapshot if the
   /// result tests true. Wait-free.
   // [llx]
@@ -132,12 +157,13 @@ class ScxDomain {
   /// - All callers list records in one common order.
   ///
   /// The caller retires what it unlinked. It may free `fresh` at once after a failure.
-  bool scx(std::span<const Llx> records, std::atomic<Field>& field, Field old, Field fresh) {
+  bool scx(std::span<const Llx> records, std::atomic<Field>& field, Field old, Field fresh,
+           std::uint64_t generation = detail::Generations::kAny) {
     if (records.size() > kMaxRecords) {
-      throw std::length_error("grove: an SCX can depend on at most 8 records");
+      detail::throw_error<std::length_error>("grove: an SCX can depend on at most 8 records");
     }
     const std::size_t owner = descriptors_.index();
-    const Work work{records, &field, old, fresh};
+    const Work work{records, &field, old, fresh, generation};
     Descriptor& descriptor = descriptors_.at(owner);
     const Tag tag = descriptor.reuse_for(work) * kMaxThreads + owner;
     run(tag, work);
@@ -172,6 +198,7 @@ class ScxDomain {
     std::atomic<Field>* field;
     Field old;
     Field fresh;
+    std::uint64_t generation;
   };
 
   /// A thread's current or last SCX. Helpers read it as under a sequence lock, so it is written
@@ -182,8 +209,13 @@ class ScxDomain {
     std::uint64_t reuse_for(const Work& work) noexcept {
       constexpr auto kRelease = std::memory_order_release;  // To read().
       const std::uint64_t sequence = status.load(std::memory_order_relaxed) / kStates + 1;
-      // Whoever learns from this that the last SCX has ended must see its marks.
-      status.store(sequence * kStates + kRunning, kRelease);
+      // Whoever learns from this that the last SCX has ended must see its marks. And if settle()
+      // does not see this, run() must see the new generation.
+      if (work.generation == detail::Generations::kAny) {
+        status.store(sequence * kStates + kRunning, kRelease);
+      } else {
+        status.store(sequence * kStates + kRunning);
+      }
       unsigned flags = 0;
       for (std::size_t i = 0; i < work.records.size(); ++i) {
         assert(work.records[i]);
@@ -196,6 +228,7 @@ class ScxDomain {
       field.store(work.field, kRelease);
       old.store(work.old, kRelease);
       fresh.store(work.fresh, kRelease);
+      generation.store(work.generation, kRelease);
       return sequence;
     }
 
@@ -206,7 +239,7 @@ class ScxDomain {
       for (std::size_t i = 0; i < copy.size(); ++i) {
         copy[i] = {records[i].load(), infos[i].load(), Llx::kSnapshot, (flags >> i & 1) != 0};
       }
-      return {copy, field.load(), old.load(), fresh.load()};
+      return {copy, field.load(), old.load(), fresh.load(), generation.load()};
     }
 
     std::atomic<std::uint64_t> status;
@@ -216,6 +249,7 @@ class ScxDomain {
     std::atomic<std::atomic<Field>*> field;
     std::atomic<Field> old;
     std::atomic<Field> fresh;
+    std::atomic<std::uint64_t> generation;
     std::array<std::atomic<const DataRecord*>, kMaxRecords> records;
     std::array<std::atomic<Tag>, kMaxRecords> infos;
   };
@@ -256,6 +290,7 @@ class ScxDomain {
         return;
       }
     }
+    if (!generations_.is_current(work.generation)) advance(kRunning, kAborted);
     if (!advance(kRunning, kAllFrozen)) return;
     for (const Llx& seen : work.records) {
       // To marked(), by way of the status.
@@ -273,6 +308,7 @@ class ScxDomain {
   static constexpr unsigned kGrace = 3;
 
   detail::PerThread<Descriptor> descriptors_;
+  alignas(detail::kCacheLine) detail::Generations generations_;
   EpochDomain epochs_{{.collect_interval = Options::kCollectInterval, .grace = kGrace}};
   [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
 };

@@ -5,8 +5,8 @@
 
 #include <atomic>
 
-#include "core/backoff.h"
-#include "core/cache_line.h"
+#include "backoff.h"
+#include "cache_line.h"
 
 namespace grove {
 

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/cache_line.h"
+#include "cache_line.h"
 
 namespace grove::detail {
 

@@ -29,12 +29,13 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/free_block.h"
-#include "core/per_thread.h"
-#include "core/slabs.h"
-#include "core/thread_index.h"
-#include "core/ttas_lock.h"
+#include "cache_line.h"
+#include "exceptions.h"
+#include "free_block.h"
+#include "per_thread.h"
+#include "slabs.h"
+#include "thread_index.h"
+#include "ttas_lock.h"
 
 namespace grove::detail {
 
@@ -63,12 +64,8 @@ class NodePool {
   [[gnu::always_inline]] Node* make(Arguments&&... arguments) {
     if constexpr (kAllocatesItself<Node>) return new Node(std::forward<Arguments>(arguments)...);
     void* memory = allocate(sizeof(Node), alignof(Node));
-    try {
-      return ::new (memory) Node(std::forward<Arguments>(arguments)...);
-    } catch (...) {
-      deallocate(memory, sizeof(Node), alignof(Node));
-      throw;
-    }
+    return or_undo([&] { return ::new (memory) Node(std::forward<Arguments>(arguments)...); },
+                   [&] { deallocate(memory, sizeof(Node), alignof(Node)); });
   }
 
   /// In place of `delete`, for a pointer of the type that was made. It may also point to the base
@@ -76,7 +73,7 @@ class NodePool {
   template <class Node>
   void dispose(const Node* node) noexcept {
     if constexpr (requires { requires std::is_same_v<typename Node::CommonBase, Node>; }) {
-      return node->downcast([this](const auto* made) { dispose(made); });
+      return node->downcast([this](const auto* made) { this->dispose(made); });
     }
     if constexpr (kAllocatesItself<Node>) return delete node;
     node->~Node();
@@ -173,11 +170,8 @@ class NodePool {
 
   /// A thread beyond kMaxThreads does without: a LockedMap has no such limit.
   Cache* make_cache() {
-    try {
-      return &caches_.local();
-    } catch (const std::length_error&) {
-      return nullptr;
-    }
+    return catching<std::length_error>([this] { return &caches_.local(); },
+                                       [](const auto& /*error*/) { return nullptr; });
   }
 
   bool try_refill(Cache& cache, std::size_t size_class, std::size_t wanted) {

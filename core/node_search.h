@@ -10,9 +10,9 @@
 #include <cstdint>
 #include <functional>
 
-#include "core/fence.h"
-#include "core/key_masks.h"
-#include "core/packed.h"
+#include "fence.h"
+#include "key_masks.h"
+#include "packed.h"
 
 namespace grove {
 
@@ -54,15 +54,15 @@ std::size_t partition_point(const Key* keys, std::size_t count, Predicate before
 
 /// How many of the first `count` sorted keys are at most `key`. Integer keys must be initialised up
 /// to `Capacity`, to any value.
-template <NodeSearch Method, std::size_t Capacity, class Key, class Compare>
-[[gnu::always_inline]] inline std::size_t rank(const Key* keys, std::size_t count, const Key& key,
+template <NodeSearch Method, std::size_t Capacity, class Key, class K, class Compare>
+[[gnu::always_inline]] inline std::size_t rank(const Key* keys, std::size_t count, const K& key,
                                                const Compare& less) {
   static_assert(Capacity < 64, "a mask has a bit for each key and one for the end");
   if constexpr (Method == NodeSearch::kLinear) {
     std::size_t index = 0;
     while (index < count && !less(key, keys[index])) ++index;
     return index;
-  } else if constexpr (VectorSearchable<Key, Compare>) {
+  } else if constexpr (VectorSearchable<Key, Compare> && std::same_as<K, Key>) {
     const std::uint64_t greater = BestMasks::mask<Relation::kGreater, Capacity>(keys, key);
     return static_cast<std::size_t>(std::countr_zero(greater | std::uint64_t{1} << count));
   } else {
@@ -77,12 +77,12 @@ inline constexpr std::size_t kNoSlot = 64;
 ///
 /// A writer may be changing the slots. The answer is then arbitrary, and the caller must discard it
 /// by checking a Version.
-template <NodeSearch Method, std::size_t Capacity, class Key, class Compare>
+template <NodeSearch Method, std::size_t Capacity, class Key, class K, class Compare>
 [[gnu::always_inline]] inline std::size_t find_slot(const std::atomic<Packed<Key>>* stored,
-                                                    std::uint64_t occupied, const Key& key,
+                                                    std::uint64_t occupied, const K& key,
                                                     const Compare& less) {
   if constexpr (Method == NodeSearch::kFastest && VectorSearchable<Key, Compare> &&
-                kMayRaceVectorLoads) {
+                std::same_as<K, Key> && kMayRaceVectorLoads) {
     // Here Grove goes beyond the C++ memory model, which has no atomic vector load.
     // The fence gives the loads the acquire order that a Version asks for.
     static_assert(sizeof(*stored) == sizeof(Key));

@@ -8,8 +8,9 @@
 #include <cstdint>
 #include <memory>
 #include <type_traits>
+#include <utility>
 
-#include "core/epoch.h"
+#include "epoch.h"
 
 namespace grove::detail {
 
@@ -36,10 +37,11 @@ class Packed {
 
   Packed() = default;
 
-  /// A handle to a new copy. Someone must destroy() or retire() it.
-  static Packed make(const T& value) {
+  /// A handle to a new `T`, copied or moved from `value`. Someone must destroy() or retire() it.
+  template <class Source = const T&>
+  static Packed make(Source&& value) {
     if constexpr (kBoxed) {
-      return Packed(new T(value));
+      return Packed(new T(std::forward<Source>(value)));
     } else {
       return borrow(value);
     }
@@ -61,6 +63,9 @@ class Packed {
       return std::bit_cast<T>(word_);
     }
   }
+
+  /// Whether the two are copies of one handle.
+  bool is(Packed other) const noexcept { return word_ == other.word_; }
 
   void destroy() const noexcept {
     if constexpr (kBoxed) delete word_;
@@ -84,6 +89,7 @@ template <class T>
 class Unpublished {
  public:
   explicit Unpublished(const T& value) : packed_(Packed<T>::make(value)) {}
+  explicit Unpublished(T&& value) : packed_(Packed<T>::make(std::move(value))) {}
   Unpublished(const Unpublished&) = delete;
   Unpublished& operator=(const Unpublished&) = delete;
 

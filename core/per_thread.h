@@ -8,8 +8,8 @@
 #include <bit>
 #include <cstddef>
 
-#include "core/cache_line.h"
-#include "core/thread_index.h"
+#include "cache_line.h"
+#include "thread_index.h"
 
 namespace grove::detail {
 

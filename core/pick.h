@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "core/side.h"
+#include "side.h"
 
 namespace grove::detail {
 

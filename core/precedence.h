@@ -5,7 +5,7 @@
 
 #include <atomic>
 
-#include "core/backoff.h"
+#include "backoff.h"
 
 namespace grove::detail {
 

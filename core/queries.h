@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "core/side.h"
-#include "core/sweep.h"
+#include "side.h"
+#include "sweep.h"
 
 namespace grove {
 namespace detail {
@@ -23,6 +23,20 @@ template <class Value>
   std::optional<Value> result(std::in_place, value);
   if (!present) result.reset();
   return result;
+}
+
+/// The visitor that makes a `find` of a `lookup`.
+template <class Value>
+struct CopyOfValue {
+  [[gnu::always_inline]] std::optional<Value> operator()(const Value* value) const {
+    return value == nullptr ? std::optional<Value>() : std::optional<Value>(std::in_place, *value);
+  }
+};
+
+template <class Entry>
+std::optional<Entry> first_of(std::vector<Entry> found) {
+  if (found.empty()) return std::nullopt;
+  return std::move(found.front());
 }
 
 }  // namespace detail
@@ -43,13 +57,12 @@ class Queries {
   using mapped_type = Value;
   using Entry = std::pair<Key, Value>;
 
+  /// Returns a copy of the key's value, if it is present.
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const {
-    return self().lookup(key, [](const Value* value) {
-      return value == nullptr ? std::optional<Value>()
-                              : std::optional<Value>(std::in_place, *value);
-    });
+    return self().lookup(key, detail::CopyOfValue<Value>());
   }
 
+  /// Returns whether the key is present.
   bool contains(const Key& key) const {
     return self().lookup(key, [](const Value* value) { return value != nullptr; });
   }
@@ -82,9 +95,7 @@ class Queries {
   const Derived& self() const noexcept { return static_cast<const Derived&>(*this); }
 
   std::optional<Entry> first_of(const Sweep<Key>& sweep) const {
-    std::vector<Entry> found = self().collect(sweep);
-    if (found.empty()) return std::nullopt;
-    return std::move(found.front());
+    return detail::first_of(self().collect(sweep));
   }
 };
 

@@ -5,7 +5,8 @@
 
 #include <atomic>
 
-#include "core/cancellation.h"
+#include "cancellation.h"
+#include "exceptions.h"
 
 namespace grove::detail {
 
@@ -17,24 +18,18 @@ class Repairs {
   template <class Step>
   [[gnu::noinline]] void run(const Step& step) noexcept {
     const NoCancellation until_done;
-    try {
+    const auto run_all = [&] {
       while (step()) {
       }
-    } catch (...) {
-      abandoned_.store(true, std::memory_order_relaxed);
-    }
+    };
+    if (!succeeds(run_all)) abandoned_.store(true, std::memory_order_relaxed);
   }
 
   /// If a repair was abandoned, calls `mend_everything()`. If that throws, it still is.
   template <class Mend>
   void catch_up(const Mend& mend_everything) {
     if (!abandoned_.exchange(false)) return;
-    try {
-      mend_everything();
-    } catch (...) {
-      abandoned_.store(true);
-      throw;
-    }
+    or_undo(mend_everything, [this] { abandoned_.store(true); });
   }
 
   /// Whether the tree may rest out of shape.

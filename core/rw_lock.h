@@ -6,8 +6,8 @@
 #include <atomic>
 #include <cstdint>
 
-#include "core/backoff.h"
-#include "core/precedence.h"
+#include "backoff.h"
+#include "precedence.h"
 
 namespace grove {
 

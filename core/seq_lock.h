@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/backoff.h"
-#include "core/precedence.h"
+#include "backoff.h"
+#include "precedence.h"
 
 namespace grove {
 namespace detail {

@@ -18,8 +18,9 @@
 #include <utility>
 #include <vector>
 
-#include "core/free_block.h"
-#include "core/huge_page.h"
+#include "free_block.h"
+#include "huge_page.h"
+#include "node_search.h"
 
 namespace grove::detail {
 

@@ -10,8 +10,8 @@
 #include <atomic>
 #include <thread>
 
-#include "core/backoff.h"
-#include "core/cache_line.h"
+#include "backoff.h"
+#include "cache_line.h"
 
 namespace grove {
 namespace detail {

@@ -17,7 +17,8 @@
 #include <string>
 #include <system_error>
 
-#include "core/resident.h"
+#include "exceptions.h"
+#include "resident.h"
 
 namespace grove {
 
@@ -72,8 +73,8 @@ class ThreadIndices {
     for (std::size_t index = 0; index < kMaxThreads; ++index) {
       if (try_claim(index)) return index;
     }
-    throw std::length_error("grove: more than " + std::to_string(kMaxThreads) +
-                            " live threads have used a dictionary");
+    throw_error<std::length_error>("grove: more than " + std::to_string(kMaxThreads) +
+                                   " live threads have used a dictionary");
   }
 
   // What is hidden belongs to one module, however that is linked. Other modules reach these
@@ -98,7 +99,7 @@ class ThreadIndices {
     const std::size_t index = local_.claim();
     if (const int error = pthread_setspecific(exit_hook, &held_); error != 0) {
       local_.release(index);
-      throw std::system_error(error, std::generic_category(), "pthread_setspecific");
+      throw_error<std::system_error>(error, std::generic_category(), "pthread_setspecific");
     }
     held_ = index;
   }
@@ -106,7 +107,7 @@ class ThreadIndices {
   static pthread_key_t make_key(void (*at_exit)(void*)) {
     pthread_key_t key{};
     if (const int error = pthread_key_create(&key, at_exit); error != 0) {
-      throw std::system_error(error, std::generic_category(), "pthread_key_create");
+      throw_error<std::system_error>(error, std::generic_category(), "pthread_key_create");
     }
     return key;
   }

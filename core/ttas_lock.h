@@ -6,7 +6,7 @@
 #include <atomic>
 #include <cstdint>
 
-#include "core/backoff.h"
+#include "backoff.h"
 
 namespace grove {
 

@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
-load("//check:defs.bzl", "INSTRUMENTED_COPTS", "scheduled_test")
+load("//check:defs.bzl", "INSTRUMENTED_COPTS", "dictionary_test", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
 
@@ -87,11 +87,13 @@ cc_library(
         ":format",
         ":medium",
         "//core:backoff",
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:cancellation",
         "//core:dictionary",
         "//core:events",
         "//core:mcs_lock",
+        "//core:navigation",
         "//core:per_thread",
         "//core:textbook_locks",
         "//core:ttas_lock",
@@ -105,7 +107,10 @@ cc_library(
     srcs = ["pool.cc"],
     hdrs = ["durable_abtree.h"],
     visibility = ["//visibility:public"],
-    deps = [":headers"],
+    deps = [
+        ":headers",
+        "//grove:prefixed_headers",
+    ],
 )
 
 cc_library(
@@ -249,6 +254,37 @@ cc_library(
         "//check/crash:explorer",
     ],
     alwayslink = True,
+)
+
+cc_library(
+    name = "test_medium",
+    testonly = True,
+    srcs = [
+        "pool.cc",
+        "test_variants.h",
+    ],
+    hdrs = ["test_medium.h"],
+    copts = INSTRUMENTED_COPTS,
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+    deps = [":headers"],
+    alwayslink = True,
+)
+
+dictionary_test(
+    name = "heap_elim_abtree_test",
+    contract = False,
+    events = [
+        "elimination",
+        "leaf-split",
+        "merge",
+        "reclaim",
+    ],
+    header = "persistent/test_medium.h",
+    progress = "blocking",
+    steps = 10000000,
+    strict = "c++",
+    type = "grove::detail::pool::HeapElimTree",
+    deps = [":test_medium"],
 )
 
 scheduled_test(

@@ -46,6 +46,20 @@ class Backup : public testing::Test {
   const fs::path copy_ = folder_ / "copy";
 };
 
+TEST_F(Backup, APoolIsCreatedFromSortedEntriesButNeverReplaced) {
+  std::vector<std::pair<Word, Word>> entries(1000);
+  for (Word key = 0; key < entries.size(); ++key) entries[key] = {3 * key, key};
+  EXPECT_EQ(PlainTree(path_, entries, kQuick).size(), 1000);
+  EXPECT_THAT([&] { PlainTree(path_, decltype(entries)(1), kQuick); },
+              fails("exists and is not empty"));
+  EXPECT_THROW(PlainTree(copy_, decltype(entries)(2), kQuick), std::invalid_argument);
+  EXPECT_FALSE(fs::exists(copy_));
+  PlainTree reopened(path_, kReadOnly);
+  EXPECT_EQ(reopened.entries(), entries);
+  EXPECT_EQ(reopened.size(), 1000);
+  EXPECT_THROW(reopened.pop_first(), PoolError);
+}
+
 TEST_F(Backup, IsABalancedTreeOfFullLeavesAtEverySize) {
   PlainTree tree(path_, kQuick);
   Word size = 0;

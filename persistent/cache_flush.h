@@ -11,7 +11,7 @@
 #include <cpuid.h>
 #endif
 
-#include "core/cache_line.h"
+#include "../core/cache_line.h"
 
 namespace grove::detail::pool {
 

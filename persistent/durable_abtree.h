@@ -27,11 +27,11 @@
 #include <functional>
 #include <type_traits>
 
-#include "core/dictionary.h"
-#include "core/ttas_lock.h"
-#include "persistent/durable_tree.h"
-#include "persistent/pool_options.h"
-#include "trees/abtree/options.h"
+#include "../core/dictionary.h"
+#include "../core/ttas_lock.h"
+#include "../trees/abtree/options.h"
+#include "durable_tree.h"
+#include "pool_options.h"
 
 namespace grove {
 

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -16,23 +17,25 @@
 #include <utility>
 #include <vector>
 
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/inspection.h"
-#include "core/mcs_lock.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "core/textbook_locks.h"
-#include "core/ttas_lock.h"
-#include "persistent/file_medium.h"
-#include "persistent/format.h"
-#include "persistent/new_file.h"
-#include "persistent/packer.h"
-#include "persistent/pool.h"
-#include "persistent/pool_options.h"
-#include "persistent/pool_storage.h"
-#include "persistent/survey.h"
-#include "trees/abtree/abtree.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "../core/events.h"
+#include "../core/inspection.h"
+#include "../core/mcs_lock.h"
+#include "../core/navigation.h"
+#include "../core/side.h"
+#include "../core/sweep.h"
+#include "../core/textbook_locks.h"
+#include "../core/ttas_lock.h"
+#include "../trees/abtree/abtree.h"
+#include "file_medium.h"
+#include "format.h"
+#include "new_file.h"
+#include "packer.h"
+#include "pool.h"
+#include "pool_options.h"
+#include "pool_storage.h"
+#include "survey.h"
 
 namespace grove::detail::pool {
 
@@ -41,7 +44,7 @@ namespace grove::detail::pool {
 /// that no operation can get round those checks.
 template <class Key, class Value, class Compare, class Options, abtree::Elimination Eliminate>
 class DurableTree
-    : public Queries<DurableTree<Key, Value, Compare, Options, Eliminate>, Key, Value> {
+    : public Navigation<DurableTree<Key, Value, Compare, Options, Eliminate>, Key, Value, Compare> {
   using AbTree = abtree::AbTree<Key, Value, Compare, Options, Eliminate, PoolStorage<Options>>;
 
   static_assert(std::same_as<typename Options::Lock, TtasLock> ||
@@ -51,6 +54,9 @@ class DurableTree
                 "a node's lock lies in the pool, so it must be one that recovery can reset");
 
  public:
+  using DurableTree::Navigation::erase;
+  using DurableTree::Navigation::find;
+
   /// Opens the pool, or creates it if the file is absent, empty or all zeros, and recovers from any
   /// crash.
   /// @throws PoolError if the file is in use, foreign, truncated, damaged or of a newer format. It
@@ -58,6 +64,16 @@ class DurableTree
   explicit DurableTree(const std::filesystem::path& path, const PoolOptions& options = {},
                        const Compare& less = Compare())
       : DurableTree(open_file(path, options), less) {}
+
+  /// Creates a pool of entries whose keys are strictly ascending, in linear time, and opens it. A
+  /// crash leaves either no pool or the whole one.
+  /// @throws std::invalid_argument if they are not ascending.
+  /// @throws PoolError if there is a file at `path` already, or it cannot be written.
+  template <EntryRange<Key, Value> R>
+  DurableTree(const std::filesystem::path& path, R&& sorted, const PoolOptions& options = {},
+              const Compare& less = Compare())
+      : DurableTree(create(path, SortedEntries<Key, Value>(sorted, less), options), options, less) {
+  }
 
   /// For the crash explorer.
   explicit DurableTree(std::unique_ptr<Medium> medium, const Compare& less = Compare())
@@ -72,12 +88,15 @@ class DurableTree
     if (!open_.pool.is_inherited()) std::destroy_at(&open_);
   }
 
-  /// See Queries, which derives the other reads from these two.
-  template <class Visitor>
-  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  template <class Visitor, class K = Key>
+  [[gnu::always_inline]] auto lookup(const K& key, Visitor visit) const {
     return for_reading().tree.lookup(key, std::move(visit));
   }
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+
+  /// Returns the entries that the sweep asks for: see Queries.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return for_reading().tree.collect(sweep);
   }
 
@@ -104,12 +123,31 @@ class DurableTree
   }
 
   /// Removes the key, and returns its value. It works in a full pool too.
-  std::optional<Value> erase(const Key& key) {
-    const std::optional<Value> removed = for_updating().erase(key);
-    // Garbage would otherwise wait for hundreds of operations, and the next merges would find no
-    // room. Catching up with those takes a walk over the whole tree.
-    if (open_.pool.is_tight()) open_.tree.reclaim();
-    return removed;
+  std::optional<Value> erase(const Key& key) { return then_free_room(for_updating().erase(key)); }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// `change` runs while the key's leaf is locked, and a second time if room had to be made.
+  /// @throws PoolFull as insert() does, and never for a key that is present.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    return then_free_room(
+        with_room([&](Tree& tree) { return tree.compute(key, std::ref(change)); }));
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. It works in a
+  /// full pool too.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    return then_free_room(for_updating().pop(end));
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const { return for_reading().tree.size(); }
+
+  /// Gives the nodes that no running operation can reach back to the pool. It waits for no thread.
+  void reclaim() {
+    open_.pool.admit_read();
+    open_.tree.reclaim();
   }
 
   /// Writes a compact pool to `path` that holds the entries of one instant during the call, and
@@ -120,10 +158,7 @@ class DurableTree
   /// @throws PoolError if `path` is this pool, is in use, or cannot be written.
   void backup(const std::filesystem::path& path) const {
     NewFile file(path, for_reading().pool.medium().file());
-    Packer packer(file, layout());
-    packer.add_sorted(this->entries());
-    packer.finish();
-    file.commit();
+    pack(file, this->entries());
   }
 
   /// The size of the pool, which does not shrink while it is open, and how much of it is not free.
@@ -145,7 +180,7 @@ class DurableTree
  private:
   struct Tree : AbTree {
     using AbTree::AbTree;
-    using AbTree::reclaim;
+    using AbTree::count_stored;
     using AbTree::repair_everywhere;
     using AbTree::tidy_up;
   };
@@ -154,6 +189,7 @@ class DurableTree
     OpenPool(std::unique_ptr<Medium> medium, const Compare& less)
         : pool(std::move(medium), layout(), Options::kReservedNodes, surveying(less)),
           tree(less, pool, flushes) {
+      if (pool.had_entries() > 0) tree.count_stored(pool.had_entries());
       // By the usual steps, which are durable, so a crash during recovery is just another crash.
       if (pool.had_violations()) tree.repair_everywhere();
     }
@@ -168,6 +204,32 @@ class DurableTree
     Layout result = PoolStorage<Options>::kLayout;
     result.keys = meaning_of<Key, Compare>();
     result.values = meaning_of<Value>();
+    return result;
+  }
+
+  static void pack(NewFile& file, std::span<const std::pair<Key, Value>> sorted) {
+    Packer packer(file, layout());
+    packer.add_sorted(sorted);
+    packer.finish();
+    file.commit();
+  }
+
+  static std::filesystem::path create(const std::filesystem::path& path,
+                                      std::span<const std::pair<Key, Value>> sorted,
+                                      const PoolOptions& options) {
+    if (options.read_only) throw PoolError(path.string() + ": a read-only pool cannot be created");
+    NewFile file(path, nullptr);
+    file.refuse_to_replace();
+    pack(file, sorted);
+    return path;
+  }
+
+  /// After an update that may have erased. Garbage would otherwise wait for hundreds of operations,
+  /// and the next merges would find no room. Catching up with those takes a walk over the whole
+  /// tree.
+  template <class Result>
+  Result then_free_room(const Result& result) {
+    if (open_.pool.is_tight()) open_.tree.reclaim();
     return result;
   }
 

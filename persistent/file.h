@@ -13,7 +13,7 @@
 #include <string_view>
 #include <utility>
 
-#include "persistent/descriptor.h"
+#include "descriptor.h"
 
 namespace grove::detail::pool {
 

@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <memory>
 
-#include "persistent/medium.h"
-#include "persistent/pool_options.h"
+#include "medium.h"
+#include "pool_options.h"
 
 namespace grove::detail::pool {
 

@@ -9,7 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "persistent/format.h"
+#include "format.h"
 
 namespace grove::detail::pool {
 

@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-#include "persistent/file.h"
+#include "file.h"
 
 namespace grove::detail::pool {
 

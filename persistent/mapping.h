@@ -15,7 +15,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "persistent/file.h"
+#include "file.h"
 
 namespace grove::detail::pool {
 

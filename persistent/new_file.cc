@@ -113,6 +113,17 @@ void NewFile::copy_permissions() const {
   }
 }
 
+void NewFile::refuse_to_replace() {
+  may_replace_ = false;
+  check_replacement();
+}
+
+void NewFile::check_replacement() const {
+  if (!may_replace_ && old_ != nullptr && old_->status().st_size > 0) {
+    throw PoolError(name() + " cannot be created from entries: the file exists and is not empty");
+  }
+}
+
 void NewFile::commit() {
   sync();
   if (temporary_.empty()) {
@@ -127,6 +138,7 @@ void NewFile::commit() {
   const char* to = destination_.c_str();
   if (old_ != nullptr || renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) != 0) {
     if (old_ == nullptr) lock_destination();
+    check_replacement();
     if (std::rename(from, to) != 0) fail("cannot be put in its place", errno);
   }
   temporary_.clear();

@@ -7,8 +7,8 @@
 #include <functional>
 #include <optional>
 
-#include "persistent/file.h"
-#include "persistent/locked_file.h"
+#include "file.h"
+#include "locked_file.h"
 
 namespace grove::detail::pool {
 
@@ -26,6 +26,9 @@ class NewFile : public File {
   NewFile(const std::filesystem::path& path, const File* source);
   ~NewFile();
 
+  /// Throws if the destination has any contents, and makes commit() throw if it has by then.
+  void refuse_to_replace();
+
   /// Puts the file in its place, durably.
   void commit();
 
@@ -37,10 +40,12 @@ class NewFile : public File {
   void create(mode_t permissions);
   void take_temporary_name(const std::function<bool(const char*)>& make);
   void copy_permissions() const;
+  void check_replacement() const;
 
   const std::filesystem::path destination_;
   std::optional<LockedFile> locked_here_;
   const LockedFile* old_ = nullptr;
+  bool may_replace_ = true;
   std::filesystem::path temporary_;  ///< Empty while there is no such name to remove.
 };
 

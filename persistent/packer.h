@@ -14,8 +14,8 @@
 #include <utility>
 #include <vector>
 
-#include "persistent/file.h"
-#include "persistent/format.h"
+#include "file.h"
+#include "format.h"
 
 namespace grove::detail::pool {
 
@@ -26,8 +26,8 @@ class Packer {
   Packer(const File& file, const Layout& layout);
 
   /// Adds all the entries of the pool, in order, as leaves that are as full as can be.
-  template <class Key, class Value>
-  void add_sorted(const std::vector<std::pair<Key, Value>>& entries) {
+  template <class Entries>
+  void add_sorted(const Entries& entries) {
     std::size_t next = 0;
     for (const std::size_t size : node_sizes(entries.size())) {
       std::array<EntryBits, kMostSlots> leaf;

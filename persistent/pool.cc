@@ -74,6 +74,7 @@ void Pool::create() {
 
 void Pool::recover(const Survey& survey) {
   had_violations_ = survey.violations > 0;
+  had_entries_ = survey.entries;
   free_.reserve(survey.in_use.size());
   for (std::size_t number = survey.in_use.size(); number-- > 0;) {
     if (!survey.in_use[number]) free_.push_back(number * layout_.node_bytes());

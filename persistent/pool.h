@@ -21,12 +21,12 @@
 #include <span>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/per_thread.h"
-#include "core/ttas_lock.h"
-#include "persistent/format.h"
-#include "persistent/medium.h"
-#include "persistent/survey.h"
+#include "../core/cache_line.h"
+#include "../core/per_thread.h"
+#include "../core/ttas_lock.h"
+#include "format.h"
+#include "medium.h"
+#include "survey.h"
 
 namespace grove::detail::pool {
 
@@ -46,6 +46,8 @@ class Pool {
   Medium& medium() const noexcept { return *medium_; }
   /// Whether the tree had tagged or underfull nodes.
   bool had_violations() const noexcept { return had_violations_; }
+  /// How many entries it had.
+  std::uint64_t had_entries() const noexcept { return had_entries_; }
 
   /// Whether this process is a forked child of the one that opened the pool.
   bool is_inherited() const noexcept { return inherited_; }
@@ -112,6 +114,7 @@ class Pool {
   const bool read_only_;
   std::byte* base_ = nullptr;
   bool had_violations_ = false;
+  std::uint64_t had_entries_ = 0;
   // Every split reads these two, so they are written only when they change.
   std::atomic<bool> tight_ = false;
   std::atomic<bool> has_reserve_ = false;  ///< The common list holds it.

@@ -10,10 +10,10 @@
 #include <source_location>
 #include <utility>
 
-#include "core/backoff.h"
-#include "core/events.h"
-#include "persistent/format.h"
-#include "persistent/pool.h"
+#include "../core/backoff.h"
+#include "../core/events.h"
+#include "format.h"
+#include "pool.h"
 
 namespace grove::detail::pool {
 

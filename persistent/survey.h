@@ -14,9 +14,9 @@
 #include <utility>
 #include <vector>
 
-#include "persistent/format.h"
-#include "persistent/header.h"
-#include "trees/abtree/reshaper.h"
+#include "../trees/abtree/reshaper.h"
+#include "format.h"
+#include "header.h"
 
 namespace grove::detail::pool {
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <span>
 
-#include "persistent/file.h"
+#include "file.h"
 
 namespace grove::detail::pool {
 

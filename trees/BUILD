@@ -1,6 +1,6 @@
 # What several kinds of tree have in common.
 
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_benchmark", "grove_test")
 
 WITH_FIND_MANY = [
     "//core:mix",
@@ -78,5 +78,16 @@ grove_test(
         "//core:mix",
         "//persistent:test_variants",
         "//trees/abtree:elim_abtree",
+    ],
+)
+
+grove_test(
+    name = "navigation_test",
+    # The contract suite runs the same threads under ThreadSanitizer.
+    target_compatible_with = SINGLE_THREADED,
+    deps = [
+        "//check/contract:faults",
+        "//check/contract:threads",
+        "//grove",
     ],
 )

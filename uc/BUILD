@@ -24,16 +24,21 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":binary_tree",
+        ":entry_count",
+        "//core:bulk_load",
         "//core:commit",
         "//core:dictionary",
         "//core:epoch",
+        "//core:exceptions",
         "//core:inspection",
         "//core:node_pool",
         "//core:packed",
         "//core:pick",
+        "//core:probe",
         "//core:queries",
         "//core:side",
         "//core:sweep",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -46,7 +51,6 @@ cc_library(
         "//core:packed",
         "//core:pick",
         "//core:side",
-        "//core:sweep",
     ],
 )
 
@@ -64,9 +68,13 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":draft",
+        ":entry_count",
+        "//core:append_entries",
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:commit",
         "//core:dictionary",
+        "//core:exceptions",
         "//core:fingerprints",
         "//core:graphviz",
         "//core:inspection",
@@ -74,9 +82,13 @@ cc_library(
         "//core:node_pool",
         "//core:node_search",
         "//core:options",
+        "//core:packed",
+        "//core:probe",
         "//core:queries",
         "//core:side",
+        "//core:string_hints",
         "//core:sweep",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -85,19 +97,34 @@ cc_library(
     hdrs = ["dictionary_adapter.h"],
     visibility = ["//visibility:public"],
     deps = [
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:events",
         "//core:inspection",
+        "//core:navigation",
+        "//core:probe",
         "//core:queries",
+        "//core:sequential",
+        "//core:side",
         "//core:sweep",
+        "//grove:prefixed_headers",
     ],
+)
+
+cc_library(
+    name = "entry_count",
+    hdrs = ["entry_count.h"],
 )
 
 cc_library(
     name = "draft",
     hdrs = ["draft.h"],
     visibility = ["//visibility:public"],
-    deps = ["//core:node_pool"],
+    deps = [
+        "//core:exceptions",
+        "//core:node_pool",
+        "//grove:prefixed_headers",
+    ],
 )
 
 cc_library(
@@ -113,6 +140,7 @@ cc_library(
     deps = [
         "//core:cache_line",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -124,9 +152,11 @@ cc_library(
         ":bplus_tree",
         ":dictionary_adapter",
         ":locked",
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:distributed_rw_lock",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -138,9 +168,11 @@ cc_library(
         ":avl_tree",
         ":dictionary_adapter",
         ":locked",
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:node_pool",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -157,6 +189,7 @@ cc_library(
         "//core:events",
         "//core:node_pool",
         "//core:options",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -168,7 +201,9 @@ cc_library(
         ":bplus_tree",
         ":dictionary_adapter",
         ":path_copying",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -181,12 +216,17 @@ cc_library(
         ":in_order_iterator",
         ":path_copying",
         ":treap_version",
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:events",
         "//core:inspection",
+        "//core:navigation",
         "//core:options",
         "//core:queries",
+        "//core:sequential",
+        "//core:side",
         "//core:sweep",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -206,6 +246,7 @@ cc_library(
         "//core:node_pool",
         "//core:queries",
         "//core:sweep",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -216,10 +257,11 @@ cc_library(
         ":binary_tree",
         "//core:commit",
         "//core:dictionary",
+        "//core:exceptions",
         "//core:inspection",
         "//core:mix",
+        "//core:probe",
         "//core:side",
-        "//core:sweep",
     ],
 )
 
@@ -419,6 +461,7 @@ exports_files(
 cc_library(
     name = "outcome",
     hdrs = ["outcome.h"],
+    deps = ["//core:exceptions"],
 )
 
 cc_library(
@@ -434,6 +477,7 @@ cc_library(
         "//core:options",
         "//core:per_thread",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -445,7 +489,9 @@ cc_library(
         ":bplus_tree",
         ":combining",
         ":dictionary_adapter",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -458,10 +504,12 @@ cc_library(
         "//core:cache_line",
         "//core:cancellation",
         "//core:commit",
+        "//core:exceptions",
         "//core:fence",
         "//core:per_thread",
         "//core:side",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -473,7 +521,9 @@ cc_library(
         ":bplus_tree",
         ":dictionary_adapter",
         ":left_right",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -493,9 +543,11 @@ cc_library(
         "//core:commit",
         "//core:epoch",
         "//core:events",
+        "//core:exceptions",
         "//core:node_pool",
         "//core:options",
         "//core:per_thread",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -508,7 +560,9 @@ cc_library(
         ":dictionary_adapter",
         ":path_copying_bplus_tree",
         ":wait_free",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -519,8 +573,10 @@ cc_library(
     deps = [
         "//core:backoff",
         "//core:epoch",
+        "//core:exceptions",
         "//core:node_pool",
         "//core:packed",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -539,6 +595,7 @@ cc_library(
         "//core:options",
         "//core:per_thread",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -554,12 +611,14 @@ cc_library(
         ":dictionary_adapter",
         ":transaction",
         ":transactional",
+        "//core:bulk_load",
         "//core:commit",
         "//core:dictionary",
         "//core:inspection",
         "//core:packed",
+        "//core:probe",
         "//core:side",
-        "//core:sweep",
+        "//grove:prefixed_headers",
     ],
 )
 

@@ -27,9 +27,9 @@
 #include <map>
 #include <utility>
 
-#include "core/node_pool.h"
-#include "uc/draft.h"
-#include "uc/strand.h"
+#include "../core/node_pool.h"
+#include "draft.h"
+#include "strand.h"
 
 namespace grove::detail {
 

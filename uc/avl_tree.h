@@ -5,27 +5,33 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdlib>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
 #include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/packed.h"
-#include "core/pick.h"
-#include "core/queries.h"
-#include "core/side.h"
-#include "core/sweep.h"
-#include "uc/binary_tree.h"
-#include "uc/node_sharing.h"
+#include "../core/bulk_load.h"
+#include "../core/commit.h"
+#include "../core/dictionary.h"
+#include "../core/exceptions.h"
+#include "../core/inspection.h"
+#include "../core/packed.h"
+#include "../core/pick.h"
+#include "../core/probe.h"
+#include "../core/queries.h"
+#include "../core/side.h"
+#include "../core/sweep.h"
+#include "binary_tree.h"
+#include "entry_count.h"
+#include "node_sharing.h"
 
 namespace grove {
 
@@ -53,45 +59,57 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   AvlTree(AvlTree&& other) noexcept(std::is_nothrow_copy_constructible_v<Compare>)
       : less_(std::as_const(other.less_)),
         sharing_(other.sharing_),
-        root_(std::exchange(other.root_, nullptr)) {}
+        root_(std::exchange(other.root_, nullptr)),
+        count_(std::exchange(other.count_, {})) {}
 
   AvlTree& operator=(AvlTree&& other) noexcept(std::is_nothrow_copy_assignable_v<Compare>) {
     less_ = other.less_;
+    count_ = std::exchange(other.count_, {});
     destroy(std::exchange(root_, std::exchange(other.root_, nullptr)));
     return *this;
   }
 
   ~AvlTree() { destroy(root_); }
 
+  /// Returns whether there is no entry, in constant time.
   bool empty() const noexcept { return root_ == nullptr; }
 
-  InsertResult<Value> insert(const Key& key, const Value& value) {
-    Path path;
-    if (const Node* present = descend(key, path)) return {false, present->entry.second};
-    return detail::return_after([&] { return InsertResult<Value>{true, value}; },
-                                [&] { add(path, key, value); });
+  /// Returns the number of entries, in constant time unless the tree comes from a split.
+  std::size_t size() const {
+    return count_.get([this] { return shape().size; });
   }
 
+  /// Fills an empty tree with entries whose keys are strictly ascending, in linear time.
+  void load(std::span<const Entry> sorted) {
+    auto made = detail::scaffold<Node>([this](Node* node) { sharing_.nodes.dispose(node); });
+    root_ = build(sorted, made);
+    made.release();
+    count_.add(std::ssize(sorted));
+  }
+
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
+
+  /// The same, but it moves `value` in if the key is absent.
+  InsertResult<Value> insert(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return try_add(key, std::move(value));
+  }
+
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    Path path;
-    Node* node = descend(key, path);
-    if (node == nullptr) {
-      add(path, key, value);
-      return std::nullopt;
-    }
-    if constexpr (kAssignsInPlace) {
-      return std::optional<Value>(std::in_place, std::exchange(node->entry.second, Value(value)));
-    } else {
-      return detail::return_after([&] { return copy_of_value(node); },
-                                  [&] {
-                                    auto dispose = sharing_.prepare_disposal();
-                                    *path.back() =
-                                        make(node->entry.first, value, node->child, node->height);
-                                    dispose(node);
-                                  });
-    }
+    return assign(key, value);
   }
 
+  /// The same, but it moves `value` in.
+  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return assign(key, std::move(value));
+  }
+
+  /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(const Key& key) {
     Path path;
     Node* node = descend(key, path);
@@ -112,6 +130,8 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     const Children halves = split(root_, key);
     root_ = halves[kLeft];
     upper.root_ = halves[kRight];
+    count_.forget();
+    upper.count_.forget();
     return upper;
   }
 
@@ -120,28 +140,34 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   void join(AvlTree&& upper) {
     if (!empty() && !upper.empty() &&
         !less_(extreme(root_, kRight)->entry.first, extreme(upper.root_, kLeft)->entry.first)) {
-      throw std::invalid_argument("grove::AvlTree::join: the trees' keys overlap or are reversed");
+      detail::throw_error<std::invalid_argument>(
+          "grove::AvlTree::join: the trees' keys overlap or are reversed");
     }
     root_ = concatenate(root_, std::exchange(upper.root_, nullptr));
+    count_.take(upper.count_);
   }
 
-  /// See Queries.
-  template <class Visitor, class Undisturbed = detail::binary_tree::NoWriter>
-  auto lookup(const Key& key, Visitor visit, const Undisturbed& undisturbed = {}) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  template <class Visitor, class Undisturbed = detail::binary_tree::NoWriter, class K = Key>
+  auto lookup(const K& wanted, Visitor visit, const Undisturbed& undisturbed = {}) const {
+    const detail::Probe<K, Key, Compare>& key = wanted;
     const Node* node =
         detail::binary_tree::find(root(), key, less_, sharing_.nodes.is_large(), undisturbed);
     return visit(node == nullptr ? nullptr : std::addressof(node->entry.second));
   }
 
-  /// See Queries.
-  template <class Undisturbed = detail::binary_tree::NoWriter>
-  std::vector<Entry> collect(const Sweep<Key>& sweep, const Undisturbed& undisturbed = {}) const {
+  /// Returns the entries that the sweep asks for: see Queries.
+  template <class Undisturbed = detail::binary_tree::NoWriter, class Lo = Key, class Hi = Lo>
+  std::vector<Entry> collect(const Sweep<Lo, Hi>& sweep,
+                             const Undisturbed& undisturbed = {}) const {
     std::vector<Entry> found;
+    if (!empty()) found.reserve(sweep.likely_size());
     detail::binary_tree::collect(root(), sweep, less_, found, undisturbed);
     return found;
   }
 
   Validation validate() const {
+    if (size() != shape().size) return {"the stored size is wrong"};
     return detail::binary_tree::validate(root(), less_, [](const Node& node) -> const char* {
       if (node.height != height_from_children(&node)) return "the stored height is wrong";
       if (std::abs(lean(&node, kRight)) > 1) return "the subtrees' heights differ by more than 1";
@@ -165,8 +191,9 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   using Children = std::array<Node*, 2>;
 
   struct Node {
-    Node(const Key& key, const Value& value, const Links& links, int levels)
-        : child(links), entry(key, value), height(levels) {}
+    template <class Source>
+    Node(const Key& key, Source&& value, const Links& links, int levels)
+        : child(links), entry(key, std::forward<Source>(value)), height(levels) {}
 
     Links child;  ///< Beside the key, so that a search seldom needs two cache lines.
     std::pair<const Key, Value> entry;
@@ -183,8 +210,47 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
 
   const Node* root() const noexcept { return root_; }
 
-  Node* make(const Key& key, const Value& value, const Links& links, int levels) const {
-    return sharing_.nodes.template make<Node>(key, value, links, levels);
+  template <class Source>
+  Node* make(const Key& key, Source&& value, const Links& links, int levels) const {
+    return sharing_.nodes.template make<Node>(key, std::forward<Source>(value), links, levels);
+  }
+
+  Node* build(std::span<const Entry> sorted, auto& made) const {
+    if (sorted.empty()) return nullptr;
+    const std::size_t half = sorted.size() / 2;
+    const Links links{build(sorted.first(half), made), build(sorted.subspan(half + 1), made)};
+    const int levels = static_cast<int>(std::bit_width(sorted.size()));
+    return made.add([&] { return make(sorted[half].first, sorted[half].second, links, levels); });
+  }
+
+  template <class Source>
+  [[gnu::always_inline]] InsertResult<Value> try_add(const Key& key, Source&& value) {
+    Path path;
+    if (const Node* present = descend(key, path)) return {false, present->entry.second};
+    return detail::return_after([&] { return InsertResult<Value>{true, value}; },
+                                [&] { add(path, key, std::forward<Source>(value)); });
+  }
+
+  template <class Source>
+  std::optional<Value> assign(const Key& key, Source&& value) {
+    Path path;
+    Node* node = descend(key, path);
+    if (node == nullptr) {
+      add(path, key, std::forward<Source>(value));
+      return std::nullopt;
+    }
+    if constexpr (kAssignsInPlace) {
+      return std::optional<Value>(
+          std::in_place, std::exchange(node->entry.second, Value(std::forward<Source>(value))));
+    } else {
+      const auto replace = [&] {
+        auto dispose = sharing_.prepare_disposal();
+        *path.back() =
+            make(node->entry.first, std::forward<Source>(value), node->child, node->height);
+        dispose(node);
+      };
+      return detail::return_after([&] { return copy_of_value(node); }, replace);
+    }
   }
 
   void destroy(Node* root) const noexcept {
@@ -211,8 +277,10 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return node;
   }
 
-  void add(const Path& path, const Key& key, const Value& value) {
-    *path.back() = make(key, value, {}, 1);
+  template <class Source>
+  void add(const Path& path, const Key& key, Source&& value) {
+    *path.back() = make(key, std::forward<Source>(value), {}, 1);
+    count_.add(1);
     retrace(path);
   }
 
@@ -220,6 +288,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     auto dispose = sharing_.prepare_disposal();
     *path.back() = concatenate(node->child[kLeft], node->child[kRight]);
     dispose(node);
+    count_.add(-1);
     retrace(path);
   }
 
@@ -315,6 +384,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   [[no_unique_address]] Compare less_{};
   [[no_unique_address]] Sharing sharing_{};
   Link root_ = nullptr;
+  detail::EntryCount count_;
 };
 
 }  // namespace grove

@@ -10,12 +10,11 @@
 #include <string>
 #include <vector>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "core/packed.h"
-#include "core/pick.h"
-#include "core/side.h"
-#include "core/sweep.h"
+#include "../core/graphviz.h"
+#include "../core/inspection.h"
+#include "../core/packed.h"
+#include "../core/pick.h"
+#include "../core/side.h"
 
 namespace grove::detail::binary_tree {
 
@@ -41,12 +40,12 @@ const Node* find(const Node* node, const Key& wanted, const Compare& less, bool 
 }
 
 /// Appends what the sweep asks for to `found`.
-template <class Node, class Key, class Compare, class Entry, class Undisturbed = NoWriter>
-void collect(const Node* node, const Sweep<Key>& sweep, const Compare& less,
+template <class Node, class AnySweep, class Compare, class Entry, class Undisturbed = NoWriter>
+void collect(const Node* node, const AnySweep& sweep, const Compare& less,
              std::vector<Entry>& found, const Undisturbed& undisturbed = {}) {
   const Side behind = opposite(sweep.toward);
   for (; node != nullptr && undisturbed(); node = node->child[sweep.toward]) {
-    const Key& key = node->entry.first;
+    const auto& key = node->entry.first;
     if (sweep.reaches(behind, key, less))
       collect<Node>(node->child[behind], sweep, less, found, undisturbed);
     if (found.size() == sweep.limit) return;

@@ -8,8 +8,8 @@
 #include <ostream>
 #include <string>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
+#include "../core/graphviz.h"
+#include "../core/inspection.h"
 
 namespace grove::detail::bplus {
 
@@ -96,7 +96,7 @@ class Inspector {
   }
 
   bool is_found_at(const Inner& inner, std::size_t position) const {
-    if constexpr (Nodes::kHinted) {
+    if constexpr (Nodes::kHinted && MaskableKey<typename Nodes::Key>) {
       // A separator ties with its own hint. Otherwise route() would hide the fault.
       const auto [below, is_exact] = inner.index.rank(inner.key(position));
       if (is_exact || below >= position) return false;

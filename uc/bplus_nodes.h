@@ -19,15 +19,18 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <type_traits>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/fingerprints.h"
-#include "core/key_hints.h"
-#include "core/node_search.h"
-#include "core/side.h"
-#include "uc/cell.h"
+#include "../core/cache_line.h"
+#include "../core/fingerprints.h"
+#include "../core/key_hints.h"
+#include "../core/node_search.h"
+#include "../core/probe.h"
+#include "../core/side.h"
+#include "../core/string_hints.h"
+#include "cell.h"
 
 namespace grove::detail::bplus {
 
@@ -54,8 +57,8 @@ struct Nodes {
   static_assert(kMaxSize <= 32, "kMaxSize must be at most 32: a node's masks have 32 bits");
 
   static constexpr bool kFastest = Options::kSearch == NodeSearch::kFastest;
-  static constexpr bool kHinted =
-      kFastest && Options::kHints && MaskableKey<Key> && UsualOrder<Key, Compare>;
+  static constexpr bool kHinted = kFastest && Options::kHints && UsualOrder<Key, Compare> &&
+                                  (MaskableKey<Key> || std::is_same_v<Key, std::string>);
   static constexpr bool kFingerprinted =
       kFastest && Options::kFingerprints && Fingerprintable<Key, Compare>;
 
@@ -81,7 +84,7 @@ struct Nodes {
     std::uint8_t size = 0;     ///< How many items, each a key and a payload, are in use.
   };
 
-  /// `Index` is a summary of the keys that makes a search faster: KeyHints, Fingerprints or none.
+  /// `Index` is a summary of the keys that makes a search faster: hints, Fingerprints or none.
   /// No change to a row throws.
   template <class Payload, class Index>
   struct alignas(kCacheLine) Row : Node {
@@ -90,9 +93,20 @@ struct Nodes {
 
     const Key& key(std::size_t position) const noexcept { return unboxed<Key>(keys[position]); }
 
+    /// For StringHints: the keys of an inner node, without the first.
+    auto separator_at() const noexcept {
+      return [this](std::size_t i) -> const Key& { return key(i + 1); };
+    }
+
+    /// For a node that is being filled in order. The last call must be followed by reindex().
+    void append(Cell<Key> new_key, Payload payload) noexcept {
+      keys[size] = std::move(new_key);
+      payloads[size++] = std::move(payload);
+    }
+
     /// The first position from `First` on whose key is greater than `wanted`, or else the size.
     template <std::size_t First = 0>
-    [[gnu::always_inline]] std::size_t upper_bound(const Key& wanted, const Compare& less) const {
+    [[gnu::always_inline]] std::size_t upper_bound(const auto& wanted, const Compare& less) const {
       if constexpr (kIsBoxed<Key>) {
         return partition<First>([&](const Key& other) { return !less(wanted, other); });
       } else {
@@ -103,7 +117,7 @@ struct Nodes {
 
     /// The first position from `First` on whose key is at least `wanted`, or else the size.
     template <std::size_t First = 0>
-    std::size_t lower_bound(const Key& wanted, const Compare& less) const {
+    std::size_t lower_bound(const auto& wanted, const Compare& less) const {
       return partition<First>([&](const Key& other) { return less(other, wanted); });
     }
 
@@ -149,6 +163,16 @@ struct Nodes {
       next.reindex();
     }
 
+    void reindex() noexcept {
+      if constexpr (std::is_same_v<Index, Fingerprints>) {
+        for (std::size_t i = 0; i < size; ++i) index.set(i, key(i));
+      } else if constexpr (std::is_same_v<Index, StringHints>) {
+        if (size > 0) index = Index(size - 1, separator_at());
+      } else if constexpr (!std::is_same_v<Index, NoIndex>) {
+        if (size > 0) index = Index(std::span<const Key>(keys.data() + 1, size - 1));
+      }
+    }
+
     // With hints, a search seldom reads the keys, so they come last.
     [[no_unique_address]] Index index{};
     std::array<Payload, kMaxSize> payloads{};
@@ -184,14 +208,6 @@ struct Nodes {
       std::move(keys.data() + begin, keys.data() + end, target.keys.data() + to);
       std::move(payloads.data() + begin, payloads.data() + end, target.payloads.data() + to);
     }
-
-    void reindex() noexcept {
-      if constexpr (std::is_same_v<Index, Fingerprints>) {
-        for (std::size_t i = 0; i < size; ++i) index.set(i, key(i));
-      } else if constexpr (!std::is_same_v<Index, NoIndex>) {
-        if (size > 0) index = Index(std::span<const Key>(keys.data() + 1, size - 1));
-      }
-    }
   };
 
   struct Leaf : Row<Cell<Value>, std::conditional_t<kFingerprinted, Fingerprints, NoIndex>> {
@@ -201,8 +217,9 @@ struct Nodes {
       return unboxed<Value>(this->payloads[position]);
     }
 
-    [[gnu::always_inline]] Match find(const Key& wanted, const Compare& less) const {
-      if constexpr (kFingerprinted) {
+    template <class K>
+    [[gnu::always_inline]] Match find(const K& wanted, const Compare& less) const {
+      if constexpr (kFingerprinted && SearchedAs<K, Key>) {
         const auto in_use = static_cast<std::uint32_t>((std::uint64_t{1} << this->size) - 1);
         std::uint32_t rest = this->index.candidates(wanted) & in_use;
         if (kIsBoxed<Key> && rest == 0) return {0, false};
@@ -224,7 +241,9 @@ struct Nodes {
   };
 
   static auto choose_hints() {
-    if constexpr (kHinted) {
+    if constexpr (kHinted && !MaskableKey<Key>) {
+      return StringHints();
+    } else if constexpr (kHinted) {
       return KeyHints<Key>();
     } else {
       return NoIndex();
@@ -240,8 +259,11 @@ struct Nodes {
     std::size_t edge(Side side) const noexcept { return side == kLeft ? 0 : this->size - 1; }
 
     /// The position of the child whose range contains `wanted`.
-    [[gnu::always_inline]] std::size_t route(const Key& wanted, const Compare& less) const {
-      if constexpr (kHinted) {
+    template <class K>
+    [[gnu::always_inline]] std::size_t route(const K& wanted, const Compare& less) const {
+      if constexpr (kHinted && !MaskableKey<Key> && SearchedAs<K, Key>) {
+        return this->index.rank(wanted, this->size - 1, this->separator_at());
+      } else if constexpr (kHinted && std::is_same_v<K, Key>) {
         if (const auto [position, is_exact] = this->index.rank(wanted); is_exact) [[likely]]
           return position;
       }
@@ -249,7 +271,7 @@ struct Nodes {
     }
 
     /// The position of the child for the keys just below `wanted`.
-    std::size_t route_below(const Key& wanted, const Compare& less) const {
+    std::size_t route_below(const auto& wanted, const Compare& less) const {
       return this->template lower_bound<1>(wanted, less) - 1;
     }
   };

@@ -5,8 +5,8 @@
 
 #include <cstddef>
 
-#include "core/node_search.h"
-#include "core/options.h"
+#include "../core/node_search.h"
+#include "../core/options.h"
 
 namespace grove {
 
@@ -20,7 +20,8 @@ struct BPlusTreeOptions : CommonOptions {
   static constexpr std::size_t kMaxSize = 29;
   /// How a node is searched: with SIMD instructions or binary search, or one key after another.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h).
+  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h), and
+  /// strings by four bytes (core/string_hints.h).
   static constexpr bool kHints = true;
   /// With kFastest: whether leaves find integers and strings by a byte (core/fingerprints.h).
   static constexpr bool kFingerprints = true;

@@ -16,8 +16,9 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/side.h"
-#include "uc/cell.h"
+#include "../core/exceptions.h"
+#include "../core/side.h"
+#include "cell.h"
 
 namespace grove::detail::bplus {
 
@@ -148,12 +149,7 @@ class Reshaper {
   /// Calls `step()`. If that throws, it drops `fresh`, which is not in the tree yet.
   template <class Step>
   auto or_drop(const Node* fresh, const Step& step) {
-    try {
-      return step();
-    } catch (...) {
-      editor_.drop(fresh);
-      throw;
-    }
+    return or_undo(step, [&] { editor_.drop(fresh); });
   }
 
   void split_root() {

@@ -37,18 +37,19 @@
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/node_pool.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "uc/bplus_options.h"
-#include "uc/bplus_version.h"
-#include "uc/draft.h"
+#include "../core/dictionary.h"
+#include "../core/inspection.h"
+#include "../core/node_pool.h"
+#include "../core/queries.h"
+#include "../core/sweep.h"
+#include "bplus_options.h"
+#include "bplus_version.h"
+#include "draft.h"
 
 namespace grove {
 
@@ -90,14 +91,34 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
   /// Returns whether there is no entry, in constant time.
   bool empty() const noexcept { return tree_.empty(); }
 
+  /// Returns the number of entries, in constant time unless the tree comes from a split.
+  std::size_t size() const { return tree_.size(); }
+
+  /// Fills an empty tree with entries whose keys are strictly ascending, in linear time.
+  void load(std::span<const std::pair<Key, Value>> sorted) { tree_.load(sorted, editor_); }
+
   /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
   [[gnu::always_inline]] InsertResult<Value> insert(const Key& key, const Value& value) {
     return tree_.insert(key, value, editor_);
   }
 
+  /// The same, but it moves `value` in if the key is absent.
+  InsertResult<Value> insert(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return tree_.insert(key, std::move(value), editor_);
+  }
+
   /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return tree_.insert_or_assign(key, value, editor_);
+  }
+
+  /// The same, but it moves `value` in.
+  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return tree_.insert_or_assign(key, std::move(value), editor_);
   }
 
   /// Removes `key`, and returns the value that it had, if any. It never allocates a node.
@@ -109,13 +130,14 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const { return tree_.find(key); }
 
   /// Returns `visit(pointer to the key's value, or null)`: see Queries.
-  template <class Visitor>
-  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
+  template <class Visitor, class K = Key>
+  [[gnu::always_inline]] auto lookup(const K& key, Visitor visit) const {
     return tree_.lookup(key, visit);
   }
 
   /// Returns the entries that the sweep asks for: see Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return tree_.collect(sweep);
   }
 

@@ -9,20 +9,27 @@
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/queries.h"
-#include "core/side.h"
-#include "core/sweep.h"
-#include "uc/bplus_inspector.h"
-#include "uc/bplus_nodes.h"
-#include "uc/bplus_reshaper.h"
-#include "uc/cell.h"
+#include "../core/append_entries.h"
+#include "../core/bulk_load.h"
+#include "../core/commit.h"
+#include "../core/dictionary.h"
+#include "../core/exceptions.h"
+#include "../core/inspection.h"
+#include "../core/packed.h"
+#include "../core/probe.h"
+#include "../core/queries.h"
+#include "../core/side.h"
+#include "../core/sweep.h"
+#include "bplus_inspector.h"
+#include "bplus_nodes.h"
+#include "bplus_reshaper.h"
+#include "cell.h"
+#include "entry_count.h"
 
 namespace grove::detail::bplus {
 
@@ -47,31 +54,64 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   void set_order(const Compare& less) { less_ = less; }
 
   /// Exchanges the nodes of two handles, but not their orders.
-  void swap_nodes(Version& other) noexcept { std::swap(root_, other.root_); }
+  void swap_nodes(Version& other) noexcept {
+    std::swap(root_, other.root_);
+    std::swap(count_, other.count_);
+  }
 
-  template <class Editor>
-  [[gnu::always_inline]] InsertResult<Value> insert(const Key& key, const Value& value,
-                                                    Editor& editor) {
-    auto [leaf, match] = search(key);
-    if (match.found) return {false, leaf->value(match.position)};
-    return return_after([&] { return InsertResult<Value>{true, value}; },
-                        [&, home = leaf] { add(home, key, value, editor); });
+  std::size_t size() const {
+    return count_.get([this] { return shape().size; });
   }
 
   template <class Editor>
-  std::optional<Value> insert_or_assign(const Key& key, const Value& value, Editor& editor) {
-    Place place = search(key);
+  void load(std::span<const std::pair<Key, Value>> sorted, Editor& editor) {
+    if (sorted.empty()) return;
+    auto made = scaffold<const Node>([&](const Node* node) { editor.drop(node); });
+    const auto leaf = [&](std::size_t begin, std::size_t end) {
+      Leaf* node = made.add([&] { return editor.template make_as<Leaf>(0); });
+      for (const auto& [key, value] : sorted.subspan(begin, end - begin)) {
+        node->append(Cell<Key>(key), Cell<Value>(value));
+      }
+      node->reindex();
+      return node;
+    };
+    const auto inner = [&](std::span<const Loaded<const Node>> children) {
+      const std::size_t level = children[0].node->level + 1;
+      Inner* node = made.add([&] { return editor.template make_as<Inner>(level); });
+      for (const auto& [child, first] : children)
+        node->append(Cell<Key>(sorted[first].first), child);
+      node->reindex();
+      return node;
+    };
+    root_ = load_levels<const Node, Options>(sorted.size(), leaf, inner);
+    made.release();
+    count_.add(std::ssize(sorted));
+  }
+
+  /// `value` is a `Value`, which is moved in if it is an rvalue.
+  template <class Source = const Value&, class Editor>
+  [[gnu::always_inline]] InsertResult<Value> insert(const Key& key, Source&& value,
+                                                    Editor& editor) {
+    auto [leaf, match] = search<Key>(key);
+    if (match.found) return {false, leaf->value(match.position)};
+    return return_after([&] { return InsertResult<Value>{true, Value(std::as_const(value))}; },
+                        [&, home = leaf] { add(home, key, std::forward<Source>(value), editor); });
+  }
+
+  template <class Source = const Value&, class Editor>
+  std::optional<Value> insert_or_assign(const Key& key, Source&& value, Editor& editor) {
+    Place place = search<Key>(key);
     if (!place.match.found) {
-      add(place.leaf, key, value, editor);
+      add(place.leaf, key, std::forward<Source>(value), editor);
       return std::nullopt;
     }
     return return_after([&] { return copy_of_value(place); },
-                        [&] { overwrite(place, key, value, editor); });
+                        [&] { overwrite(place, std::forward<Source>(value), editor); });
   }
 
   template <class Editor>
   [[gnu::always_inline]] std::optional<Value> erase(const Key& key, Editor& editor) {
-    Place place = search(key);
+    Place place = search<Key>(key);
     if (!place.match.found) return std::nullopt;
     return return_after([&] { return copy_of_value(place); }, [&] { remove(place, key, editor); });
   }
@@ -79,18 +119,19 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   /// It does not branch on whether the key is present: see optional_if().
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const {
     if (empty()) return std::nullopt;
-    auto [leaf, match] = search(key);
+    auto [leaf, match] = search<Key>(key);
     if (kIsBoxed<Value> && !match.found) return std::nullopt;
     return optional_if<Value>(match.found, leaf->value(match.position));
   }
 
-  template <class Visitor>
-  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
-    auto [leaf, match] = search(key);
+  template <class Visitor, class K = Key>
+  [[gnu::always_inline]] auto lookup(const K& key, Visitor visit) const {
+    auto [leaf, match] = search<Probe<K, Key, Compare>>(key);
     return visit(match.found ? std::addressof(leaf->value(match.position)) : nullptr);
   }
 
-  Entries collect(const Sweep<Key>& sweep) const {
+  template <class Lo = Key, class Hi = Lo>
+  Entries collect(const Sweep<Lo, Hi>& sweep) const {
     Entries found;
     if (empty()) return found;
     found.reserve(sweep.likely_size());
@@ -107,7 +148,10 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
 
   template <class Editor>
   void split(Steady<Key> key, Version& empty_upper, Editor& editor) {
-    if (!empty()) empty_upper.root_ = reshape(editor).split(key, less_);
+    if (empty()) return;
+    empty_upper.root_ = reshape(editor).split(key, less_);
+    count_.forget();
+    empty_upper.count_.forget();
   }
 
   template <class Editor>
@@ -117,7 +161,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     const Leaf& last = Nodes::outermost(root_, kRight);
     const Cell<Key> separator = Nodes::outermost(upper.root_, kLeft).keys[0];
     if (!less_(last.key(last.size - 1), unboxed<Key>(separator))) {
-      throw std::invalid_argument(
+      throw_error<std::invalid_argument>(
           "grove::BPlusTree::join: the trees' keys overlap or are reversed");
     }
     if (root_->level >= upper.root_->level) {
@@ -127,6 +171,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
       root_ = upper.root_;
     }
     upper.root_ = nullptr;
+    count_.take(upper.count_);
   }
 
   template <class Visitor>
@@ -134,7 +179,11 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     bplus::for_each_node(root_, visit);
   }
 
-  Validation validate() const { return inspect().validate(); }
+  Validation validate() const {
+    if (Validation result = inspect().validate(); !result) return result;
+    return {size() == shape().size ? "" : "the stored size is wrong"};
+  }
+
   Shape shape() const { return inspect().shape(); }
   void write_graphviz(std::ostream& out) const { inspect().write_graphviz(out); }
 
@@ -145,7 +194,8 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   };
 
   // [search]
-  [[gnu::always_inline]] Place search(Steady<Key> key) const {
+  template <class K>
+  [[gnu::always_inline]] Place search(Local<K> key) const {
     if (empty()) return {nullptr, {0, false}};
     const Node* node = root_;
     for (std::size_t level = node->level; level > 0; --level) {
@@ -166,10 +216,11 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     return editor.is_writable(found) ? *editor.edit(found) : reshape(editor).open(towards(key));
   }
 
-  template <class Editor>
-  void add(const Leaf* found, Steady<Key> key, const Value& value, Editor& editor) {
-    Cell<Key> new_key(key);
-    Cell<Value> new_value(value);
+  template <class Source, class Editor>
+  void add(const Leaf* found, const Key& given, Source&& value, Editor& editor) {
+    Cell<Key> new_key(given);
+    Cell<Value> new_value(std::forward<Source>(value));
+    const Key& key = unboxed<Key>(new_key);  // `given` may lie in a node, or have been moved.
     Leaf* leaf = nullptr;
     std::size_t position = 0;
     if (found == nullptr) {
@@ -180,22 +231,27 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
       position = leaf->upper_bound(key, less_);
     }
     leaf->insert(position, std::move(new_key), std::move(new_value));
+    count_.add(1);
   }
 
-  template <class Editor>
-  void overwrite(Place place, const Key& key, const Value& value, Editor& editor) {
-    Cell<Value> new_value(value);
-    writable(place.leaf, key, editor).payloads[place.match.position] = std::move(new_value);
+  template <class Source, class Editor>
+  void overwrite(Place place, Source&& value, Editor& editor) {
+    Cell<Value> new_value(std::forward<Source>(value));
+    const std::size_t position = place.match.position;
+    writable(place.leaf, place.leaf->key(position), editor).payloads[position] =
+        std::move(new_value);
   }
 
   template <class Editor>
   void remove(Place place, Steady<Key> key, Editor& editor) {
     if (place.leaf->size > Nodes::kMinSize) [[likely]] {
-      return writable(place.leaf, key, editor).erase(place.match.position);
+      writable(place.leaf, key, editor).erase(place.match.position);
+    } else {
+      Leaf& leaf = reshape(editor).make_slack(towards(key));
+      leaf.erase(leaf.find(key, less_).position);
+      reshape(editor).drop_root_if_empty();
     }
-    Leaf& leaf = reshape(editor).make_slack(towards(key));
-    leaf.erase(leaf.find(key, less_).position);
-    reshape(editor).drop_root_if_empty();
+    count_.add(-1);
   }
 
   /// The route to the leaf for `key`.
@@ -205,21 +261,19 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
 
   /// Appends what the sweep asks for. Only the children at its two ends need its bounds, so the
   /// others are copied out without a comparison.
-  void collect_below(const Node& node, const Sweep<Key>& sweep, Entries& found) const {
+  void collect_below(const Node& node, const auto& sweep, Entries& found) const {
     if (node.is_leaf()) return collect_from(node.leaf(), sweep, found);
     const Inner& inner = node.inner();
-    const std::size_t first = sweep.lo ? inner.route(*sweep.lo, less_) : inner.edge(kLeft);
-    const std::size_t last = sweep.hi ? inner.route_below(*sweep.hi, less_) : inner.edge(kRight);
-    for (std::size_t step = 0; first + step <= last && found.size() < sweep.limit; ++step) {
-      const std::size_t position = sweep.toward == kRight ? first + step : last - step;
-      Sweep<Key> part = sweep;
-      if (position != first) part.lo = nullptr;
-      if (position != last) part.hi = nullptr;
-      collect_below(*Nodes::prefetched(inner.child(position)), part, found);
+    const ChildSpan span{sweep.lo ? inner.route(*sweep.lo, less_) : inner.edge(kLeft),
+                         sweep.hi ? inner.route_below(*sweep.hi, less_) : inner.edge(kRight)};
+    for (std::size_t step = 0; step < span.size() && found.size() < sweep.limit; ++step) {
+      const std::size_t position = span.nth(step, sweep.toward);
+      collect_below(*Nodes::prefetched(inner.child(position)), part_for(sweep, span, position),
+                    found);
     }
   }
 
-  void collect_from(const Leaf& leaf, const Sweep<Key>& sweep, Entries& found) const {
+  void collect_from(const Leaf& leaf, const auto& sweep, Entries& found) const {
     std::size_t begin = 0;
     if (sweep.lo != nullptr) {
       begin =
@@ -227,10 +281,13 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     }
     const std::size_t end = sweep.hi ? leaf.lower_bound(*sweep.hi, less_) : leaf.size;
     const std::size_t count = std::min(std::max(begin, end) - begin, sweep.limit - found.size());
-    for (std::size_t step = 0; step < count; ++step) {
-      const std::size_t position = sweep.toward == kRight ? begin + step : end - 1 - step;
-      found.emplace_back(leaf.key(position), leaf.value(position));
-    }
+    const auto position = [&](std::size_t i) {
+      return sweep.toward == kRight ? begin + i : end - 1 - i;
+    };
+    append_entries(
+        found, count, sweep.limit,
+        [&](std::size_t i) -> const Key& { return leaf.key(position(i)); },
+        [&](std::size_t i) -> const Value& { return leaf.value(position(i)); });
   }
 
   template <class Editor>
@@ -241,6 +298,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   Inspector<Nodes, Compare> inspect() const noexcept { return {root_, less_}; }
 
   const Node* root_ = nullptr;
+  EntryCount count_;
   [[no_unique_address]] Compare less_;
 };
 

@@ -18,6 +18,7 @@ class SharedBox {
  public:
   SharedBox() = default;
   explicit SharedBox(const T& value) : box_(new Box(value)) {}
+  explicit SharedBox(T&& value) : box_(new Box(std::move(value))) {}
   SharedBox(SharedBox&& other) noexcept : box_(std::exchange(other.box_, nullptr)) {}
 
   SharedBox(const SharedBox& other) noexcept : box_(other.box_) {
@@ -39,6 +40,7 @@ class SharedBox {
  private:
   struct Box {
     explicit Box(const T& original) : value(original) {}
+    explicit Box(T&& original) : value(std::move(original)) {}
 
     std::atomic<std::size_t> owners = 1;
     const T value;

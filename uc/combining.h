@@ -45,14 +45,14 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/backoff.h"
-#include "core/cache_line.h"
-#include "core/cancellation.h"
-#include "core/events.h"
-#include "core/options.h"
-#include "core/per_thread.h"
-#include "core/ttas_lock.h"
-#include "uc/outcome.h"
+#include "../core/backoff.h"
+#include "../core/cache_line.h"
+#include "../core/cancellation.h"
+#include "../core/events.h"
+#include "../core/options.h"
+#include "../core/per_thread.h"
+#include "../core/ttas_lock.h"
+#include "outcome.h"
 
 namespace grove {
 
@@ -79,6 +79,9 @@ class Combining {
   static_assert(Options::kPasses >= 1);
 
  public:
+  /// Tells DictionaryAdapter that an update may consume its arguments.
+  static constexpr bool kRunsOperationsOnce = true;
+
   Combining() = default;
 
   /// Constructs the structure from `arguments`.

@@ -6,10 +6,11 @@
 #include <functional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "uc/bplus_tree.h"
-#include "uc/combining.h"
-#include "uc/dictionary_adapter.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "bplus_tree.h"
+#include "combining.h"
+#include "dictionary_adapter.h"
 
 namespace grove {
 
@@ -30,12 +31,22 @@ template <class Key, class Value, class Compare = std::less<Key>,
           class Options = CombiningBPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class CombiningBPlusTree
-    : public DictionaryAdapter<Key, Value,
-                               Combining<BPlusTree<Key, Value, Compare, Options>, Options>> {
+    : public DictionaryAdapter<
+          Key, Value, Combining<BPlusTree<Key, Value, Compare, Options>, Options>, Compare> {
  public:
+  /// Makes an empty tree.
   CombiningBPlusTree() : CombiningBPlusTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit CombiningBPlusTree(const Compare& less)
       : CombiningBPlusTree::DictionaryAdapter(std::in_place, less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit CombiningBPlusTree(R&& sorted, const Compare& less = Compare())
+      : CombiningBPlusTree(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

@@ -4,7 +4,9 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <forward_list>
+#include <functional>
 #include <optional>
 #include <ostream>
 #include <sstream>
@@ -12,11 +14,16 @@
 #include <utility>
 #include <vector>
 
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/inspection.h"
-#include "core/queries.h"
-#include "core/sweep.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "../core/events.h"
+#include "../core/inspection.h"
+#include "../core/navigation.h"
+#include "../core/probe.h"
+#include "../core/queries.h"
+#include "../core/sequential.h"
+#include "../core/side.h"
+#include "../core/sweep.h"
 
 namespace grove {
 
@@ -43,12 +50,31 @@ concept NeedsSelfContainedOperations =
 /// construction may run it on another thread, more than once, and on several copies of the
 /// structure. It refers to the caller's arguments, unless it is an update and the construction
 /// NeedsSelfContainedOperations: then it owns copies of them.
-template <class Key, class Value, class Construction>
-class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construction>, Key, Value> {
+///
+/// `Compare` is only needed if it is transparent, and the structure's reads take any comparable
+/// key.
+template <class Key, class Value, class Construction, class Compare = std::less<Key>>
+class DictionaryAdapter
+    : public Navigation<DictionaryAdapter<Key, Value, Construction, Compare>, Key, Value, Compare> {
+  /// Whether an update runs exactly once, and so may consume its arguments.
+  static constexpr bool kRunsOnce = requires { requires Construction::kRunsOperationsOnce; };
+
  public:
+  using DictionaryAdapter::Navigation::erase;
+  using DictionaryAdapter::Navigation::find;
+
   /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return construction_.update(Insert{key, value});
+  }
+
+  /// The same, but it moves `value` in if the key is absent. Only a construction that runs each
+  /// operation once has this.
+  InsertResult<Value> insert(const Key& key, Value&& value)
+    requires(WorthMoving<Value> && kRunsOnce)
+  {
+    return construction_.update(
+        [&](auto& structure) { return structure.insert(key, std::move(value)); });
   }
 
   /// Stores `value` for `key`, and returns the value that it replaced, if any.
@@ -56,8 +82,64 @@ class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construct
     return construction_.update(InsertOrAssign{key, value});
   }
 
+  /// The same, but it moves `value` in. Only a construction that runs each operation once has this.
+  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
+    requires(WorthMoving<Value> && kRunsOnce)
+  {
+    return construction_.update(
+        [&](auto& structure) { return structure.insert_or_assign(key, std::move(value)); });
+  }
+
   /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(const Key& key) { return construction_.update(Erase{key}); }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary. The
+  /// construction may run `change` on another thread, or more than once.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    detail::Displaced<Value> old;
+    if constexpr (NeedsSelfContainedOperations<Construction> && std::is_empty_v<F> &&
+                  std::copy_constructible<F>) {
+      return construction_.update([key, change](auto& structure, auto&... context) {
+        F mine = change;
+        detail::Displaced<Value> unused;
+        return detail::compute_in(structure, key, mine, unused, context...);
+      });
+    } else if constexpr (NeedsSelfContainedOperations<Construction>) {
+      // What `change` captures may be gone before a helper has finished with it.
+      return construction_.update_unaided(Compute<F>{key, change, old});
+    } else if constexpr (requires { requires Construction::kRunsOperationsOnEachCopy; }) {
+      std::optional<Value> decided;
+      auto once = [&](const Value* now) {
+        if (!std::exchange(old.is_final, true)) decided = std::invoke(change, now);
+        return decided;
+      };
+      return construction_.update(Compute<decltype(once)>{key, once, old});
+    } else {
+      return construction_.update(Compute<F>{key, change, old});
+    }
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation.
+  std::optional<std::pair<Key, Value>> pop(Side end) { return construction_.update(Pop{end}); }
+
+  /// Returns the number of entries, which is exact while no update runs. It takes constant time if
+  /// the structure has a `size()`, and otherwise that of its `shape()`.
+  std::size_t size() const {
+    return construction_.read([](const auto& structure, auto&... context) -> std::size_t {
+      if constexpr (requires { structure.size(); }) {
+        return structure.size();
+      } else {
+        return structure.shape(context...).size;
+      }
+    });
+  }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. Under a construction that destroys them at once, it does nothing.
+  void reclaim() {
+    if constexpr (requires { construction_.reclaim(); }) construction_.reclaim();
+  }
 
   /// Applies all that `operation(transaction)` does at one instant, and returns its result.
   ///
@@ -88,24 +170,26 @@ class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construct
       if constexpr (requires { structure.find(key, context...); }) {
         return structure.find(key, context...);
       } else {
-        return structure.lookup(key, copy_of, context...);
+        return structure.lookup(key, detail::CopyOfValue<Value>(), context...);
       }
     });
   }
 
   /// Returns `visit(pointer to the key's value, or null)`: see Queries. The construction may run
   /// `visit` on another thread, or more than once.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  template <class Visitor, class K = Key>
+  auto lookup(const K& wanted, Visitor visit) const {
+    const detail::Probe<K, Key, Compare>& key = wanted;
     return construction_.read([&](const auto& structure, auto&... context) {
       return structure.lookup(key, visit, context...);
     });
   }
 
   /// Returns the entries that the sweep asks for: see Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return construction_.read([&](const auto& structure, auto&... context) {
-      return structure.collect(sweep, context...);
+      return detail::collect_in(structure, sweep, context...);
     });
   }
 
@@ -144,6 +228,17 @@ class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construct
     requires std::constructible_from<Construction, Arguments...>
   constexpr explicit DictionaryAdapter(Arguments&&... arguments)
       : construction_(std::forward<Arguments>(arguments)...) {}
+
+  /// For a constructor: fills the empty structure, which must have a `load(span, context...)`.
+  template <class R>
+  void load(R& range, const Compare& less) {
+    const detail::SortedEntries<Key, Value> sorted(range, less);
+    construction_.update(
+        [&](auto& structure, auto&... context) { structure.load(sorted, context...); });
+  }
+
+  /// Returns the construction.
+  const Construction& construction() const noexcept { return construction_; }
 
  private:
   template <class T>
@@ -188,16 +283,39 @@ class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construct
     Argument<Key> key;
   };
 
+  template <class F>
+  struct Compute {
+    static constexpr bool kAllOrNothing = true;
+
+    std::optional<Value> operator()(auto& structure, auto&... context) const {
+      return detail::compute_in(structure, key, change, old, context...);
+    }
+
+    const Key& key;
+    F& change;
+    detail::Displaced<Value>& old;
+  };
+
+  struct Pop {
+    static constexpr bool kAllOrNothing = true;
+
+    std::optional<std::pair<Key, Value>> operator()(auto& structure, auto&... context) const {
+      return detail::pop_from<Key>(structure, end, context...);
+    }
+
+    static bool changed(const std::optional<std::pair<Key, Value>>& result) noexcept {
+      return result.has_value();
+    }
+
+    Side end;
+  };
+
   /// What update() passes to its operation. `apply(step)` runs one step on the structure.
   template <class Apply>
   struct Transaction {
     std::optional<Value> find(const Key& key) const {
       return apply([&](const auto& structure, auto&... context) {
-        if constexpr (requires { structure.lookup(key, copy_of, context...); }) {
-          return structure.lookup(key, copy_of, context...);
-        } else {
-          return structure.lookup(key, copy_of);  // A Draft is only for updates.
-        }
+        return detail::lookup_in(structure, key, detail::CopyOfValue<Value>(), context...);
       });
     }
     bool contains(const Key& key) const { return find(key).has_value(); }
@@ -225,10 +343,6 @@ class DictionaryAdapter : public Queries<DictionaryAdapter<Key, Value, Construct
     Apply apply;
     std::forward_list<Value>* removed;
   };
-
-  static std::optional<Value> copy_of(const Value* value) {
-    return value == nullptr ? std::optional<Value>() : std::optional<Value>(std::in_place, *value);
-  }
 
   Construction construction_;
 };

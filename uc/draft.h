@@ -11,7 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "core/node_pool.h"
+#include "../core/exceptions.h"
+#include "../core/node_pool.h"
 
 namespace grove {
 
@@ -113,12 +114,7 @@ class Draft {
   /// on, the draft remembers that it must not be published.
   template <class Step>
   auto or_spoil(Step step) {
-    try {
-      return step();
-    } catch (...) {
-      spoiled_ = true;
-      throw;
-    }
+    return detail::or_undo(step, [this] { spoiled_ = true; });
   }
 
   detail::NodePool& pool_;
@@ -146,7 +142,7 @@ class Attempt {
   /// Ends the editing: frees the nodes that were both made and dropped.
   void finish() {
     if (draft_.spoiled_) {
-      throw std::logic_error("grove: an update went on after one of its steps had thrown");
+      throw_error<std::logic_error>("grove: an update went on after one of its steps had thrown");
     }
     if (!draft_.has_stillborn_) return;
     for (const PathNode** link = &draft_.made_; *link != nullptr;) {

@@ -8,7 +8,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/side.h"
+#include "../core/side.h"
 
 namespace grove::detail {
 

@@ -44,14 +44,15 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/backoff.h"
-#include "core/cache_line.h"
-#include "core/cancellation.h"
-#include "core/commit.h"
-#include "core/fence.h"
-#include "core/per_thread.h"
-#include "core/side.h"
-#include "core/ttas_lock.h"
+#include "../core/backoff.h"
+#include "../core/cache_line.h"
+#include "../core/cancellation.h"
+#include "../core/commit.h"
+#include "../core/exceptions.h"
+#include "../core/fence.h"
+#include "../core/per_thread.h"
+#include "../core/side.h"
+#include "../core/ttas_lock.h"
 
 namespace grove {
 
@@ -65,6 +66,9 @@ namespace grove {
 template <std::copy_constructible Seq>
 class LeftRight {
  public:
+  /// Tells DictionaryAdapter that an update must decide only once what it will store.
+  static constexpr bool kRunsOperationsOnEachCopy = true;
+
   LeftRight() : LeftRight(std::in_place) {}
 
   /// Constructs each of the two copies from `arguments`.
@@ -161,24 +165,19 @@ class LeftRight {
   auto apply_first(Operation& operation) {
     std::optional<Seq>& copy = hidden();
     if (!copy) copy.emplace(std::as_const(*copies_[visible()].structure));
-    try {
-      return std::invoke(operation, *copy);
-    } catch (...) {
-      // An operation that returns a reference has already succeeded when its result is copied.
-      if (!kIsAllOrNothing<Operation> ||
-          std::is_reference_v<std::invoke_result_t<Operation&, Seq&>>) {
-        copy.reset();
-      }
-      throw;
-    }
+    using Returned = std::invoke_result_t<Operation&, Seq&>;
+    // An operation that returns a reference has already succeeded when its result is copied.
+    constexpr bool kMaySpoil = !kIsAllOrNothing<Operation> || std::is_reference_v<Returned>;
+    return detail::or_undo([&] { return std::invoke(operation, *copy); },
+                           [&] {
+                             if (kMaySpoil) copy.reset();
+                           });
   }
 
   template <class Operation>
   void apply_again(Operation& operation) noexcept {
     const detail::NoCancellation no_cancellation;
-    try {
-      static_cast<void>(std::invoke(operation, *hidden()));
-    } catch (...) {
+    if (!detail::succeeds([&] { static_cast<void>(std::invoke(operation, *hidden())); })) {
       hidden().reset();
     }
   }

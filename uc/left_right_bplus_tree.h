@@ -6,10 +6,11 @@
 #include <functional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "uc/bplus_tree.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/left_right.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "bplus_tree.h"
+#include "dictionary_adapter.h"
+#include "left_right.h"
 
 namespace grove {
 namespace detail {
@@ -21,7 +22,7 @@ class BPlusReplica : public BPlusTree<Key, Value, Compare, Options> {
   explicit BPlusReplica(const Compare& less) : BPlusReplica::BPlusTree(less), less_(less) {}
 
   BPlusReplica(const BPlusReplica& other) : BPlusReplica(other.less_) {
-    for (const auto& [key, value] : other.entries()) this->insert(key, value);
+    this->load(other.entries());
   }
 
  private:
@@ -36,16 +37,26 @@ class BPlusReplica : public BPlusTree<Key, Value, Compare, Options> {
 ///
 /// DictionaryAdapter has the operations. Reads are wait-free, and updates are blocking and
 /// starvation-free. An update that throws has had no effect. One that fails only in the second tree
-/// returns normally, and the next update rebuilds that tree in O(n log n) time.
+/// returns normally, and the next update rebuilds that tree in linear time.
 template <class Key, class Value, class Compare = std::less<Key>, class Options = BPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class LeftRightBPlusTree
-    : public DictionaryAdapter<Key, Value,
-                               LeftRight<detail::BPlusReplica<Key, Value, Compare, Options>>> {
+    : public DictionaryAdapter<
+          Key, Value, LeftRight<detail::BPlusReplica<Key, Value, Compare, Options>>, Compare> {
  public:
+  /// Makes an empty tree.
   LeftRightBPlusTree() : LeftRightBPlusTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit LeftRightBPlusTree(const Compare& less)
       : LeftRightBPlusTree::DictionaryAdapter(std::in_place, less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit LeftRightBPlusTree(R&& sorted, const Compare& less = Compare())
+      : LeftRightBPlusTree(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

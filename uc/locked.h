@@ -9,8 +9,8 @@
 #include <shared_mutex>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/ttas_lock.h"
+#include "../core/cache_line.h"
+#include "../core/ttas_lock.h"
 
 namespace grove {
 
@@ -23,6 +23,9 @@ namespace grove {
 template <class Seq, class Lock = TtasLock>
 class Locked {
  public:
+  /// Tells DictionaryAdapter that an update may consume its arguments.
+  static constexpr bool kRunsOperationsOnce = true;
+
   Locked() = default;
 
   /// Constructs the structure from `arguments`.

@@ -6,12 +6,13 @@
 #include <functional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "core/distributed_rw_lock.h"
-#include "core/ttas_lock.h"
-#include "uc/bplus_tree.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/locked.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "../core/distributed_rw_lock.h"
+#include "../core/ttas_lock.h"
+#include "bplus_tree.h"
+#include "dictionary_adapter.h"
+#include "locked.h"
 
 namespace grove {
 
@@ -39,11 +40,21 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class LockedBPlusTree
     : public DictionaryAdapter<
-          Key, Value, Locked<BPlusTree<Key, Value, Compare, Options>, typename Options::Lock>> {
+          Key, Value, Locked<BPlusTree<Key, Value, Compare, Options>, typename Options::Lock>,
+          Compare> {
  public:
+  /// Makes an empty tree.
   constexpr LockedBPlusTree() : LockedBPlusTree(Compare()) {}
+  /// Makes an empty tree with this order.
   constexpr explicit LockedBPlusTree(const Compare& less)
       : LockedBPlusTree::DictionaryAdapter(std::in_place, less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit LockedBPlusTree(R&& sorted, const Compare& less = Compare()) : LockedBPlusTree(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

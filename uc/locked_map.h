@@ -6,12 +6,13 @@
 #include <functional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "core/node_pool.h"
-#include "core/ttas_lock.h"
-#include "uc/avl_tree.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/locked.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "../core/node_pool.h"
+#include "../core/ttas_lock.h"
+#include "avl_tree.h"
+#include "dictionary_adapter.h"
+#include "locked.h"
 
 namespace grove {
 
@@ -39,13 +40,22 @@ template <class Key, class Value, class Compare = std::less<Key>, class Options 
   requires Storable<Key, Value, Compare>
 class LockedMap
     : private detail::PoolOwner,
-      public DictionaryAdapter<Key, Value,
-                               Locked<AvlTree<Key, Value, Compare>, typename Options::Lock>> {
+      public DictionaryAdapter<
+          Key, Value, Locked<AvlTree<Key, Value, Compare>, typename Options::Lock>, Compare> {
  public:
+  /// Makes an empty tree.
   constexpr LockedMap() : LockedMap(Compare()) {}
+  /// Makes an empty tree with this order.
   constexpr explicit LockedMap(const Compare& less)
       : PoolOwner{detail::NodePool(detail::kWantsHugePages<Options>)},
         LockedMap::DictionaryAdapter(std::in_place, less, detail::Unshared{{&node_pool}}) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit LockedMap(R&& sorted, const Compare& less = Compare()) : LockedMap(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

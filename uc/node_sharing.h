@@ -6,8 +6,8 @@
 #include <atomic>
 #include <utility>
 
-#include "core/epoch.h"
-#include "core/node_pool.h"
+#include "../core/epoch.h"
+#include "../core/node_pool.h"
 
 namespace grove::detail {
 

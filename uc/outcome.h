@@ -9,6 +9,8 @@
 #include <utility>
 #include <variant>
 
+#include "../core/exceptions.h"
+
 namespace grove::detail {
 
 /// Whether one thread can compute a result for another. The owner receives it after the operation
@@ -24,18 +26,16 @@ class Outcome {
   /// of either. Returns false if one threw. The calling thread must hold a NoCancellation.
   template <class Operation, class... Afterwards>
   bool capture(const Operation& operation, const Afterwards&... afterwards) noexcept {
-    try {
+    const auto run = [&] {
       if constexpr (std::is_void_v<Result>) {
         operation();
       } else {
         result_.emplace(operation());
       }
       (afterwards(), ...);
-      return true;
-    } catch (...) {
-      exception_ = std::current_exception();
-      return false;
-    }
+    };
+    catching_all(run, [this] { exception_ = std::current_exception(); });
+    return exception_ == nullptr;
   }
 
   /// Returns the result or throws the exception, and keeps neither. Call it once, after capture().

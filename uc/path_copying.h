@@ -29,14 +29,14 @@
 #include <utility>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/commit.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/node_pool.h"
-#include "core/options.h"
-#include "uc/archive.h"
-#include "uc/draft.h"
+#include "../core/cache_line.h"
+#include "../core/commit.h"
+#include "../core/epoch.h"
+#include "../core/events.h"
+#include "../core/node_pool.h"
+#include "../core/options.h"
+#include "archive.h"
+#include "draft.h"
 
 namespace grove {
 
@@ -105,6 +105,11 @@ class PathCopying {
     return {held, std::addressof(held->structure)};
   }
 
+  /// Destroys the replaced nodes that no running operation and no snapshot can reach. It waits for
+  /// no thread.
+  void reclaim() { epochs_.reclaim(); }
+
+  /// Returns the counts so far. Event::kRetry is a lost race. Wait-free.
   EventCounts events() const
     requires Options::kCountEvents
   {

@@ -6,10 +6,11 @@
 #include <cstddef>
 #include <functional>
 
-#include "core/dictionary.h"
-#include "uc/bplus_tree.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/path_copying.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "bplus_tree.h"
+#include "dictionary_adapter.h"
+#include "path_copying.h"
 
 namespace grove {
 
@@ -30,12 +31,23 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class PathCopyingBPlusTree
     : public DictionaryAdapter<
-          Key, Value, PathCopying<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>> {
+          Key, Value, PathCopying<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>,
+          Compare> {
  public:
+  /// Makes an empty tree.
   PathCopyingBPlusTree() : PathCopyingBPlusTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit PathCopyingBPlusTree(const Compare& less)
       : PathCopyingBPlusTree::DictionaryAdapter(
             PathCopyableBPlusTree<Key, Value, Compare, Options>(less)) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit PathCopyingBPlusTree(R&& sorted, const Compare& less = Compare())
+      : PathCopyingBPlusTree(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

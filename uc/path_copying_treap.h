@@ -12,16 +12,20 @@
 #include <utility>
 #include <vector>
 
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/inspection.h"
-#include "core/options.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "uc/draft.h"
-#include "uc/in_order_iterator.h"
-#include "uc/path_copying.h"
-#include "uc/treap_version.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "../core/events.h"
+#include "../core/inspection.h"
+#include "../core/navigation.h"
+#include "../core/options.h"
+#include "../core/queries.h"
+#include "../core/sequential.h"
+#include "../core/side.h"
+#include "../core/sweep.h"
+#include "draft.h"
+#include "in_order_iterator.h"
+#include "path_copying.h"
+#include "treap_version.h"
 
 namespace grove {
 
@@ -33,7 +37,7 @@ namespace grove {
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CommonOptions>
   requires Storable<Key, Value, Compare>
 class PathCopyingTreap
-    : public Queries<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value> {
+    : public Navigation<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value, Compare> {
   using Tree = detail::TreapVersion<Key, Value, Compare, PathNode>;
   using Node = typename Tree::Node;
 
@@ -105,8 +109,20 @@ class PathCopyingTreap
     Draft<Node>& draft_;
   };
 
+  using PathCopyingTreap::Navigation::erase;
+
+  /// Makes an empty tree.
   PathCopyingTreap() : PathCopyingTreap(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit PathCopyingTreap(const Compare& less) : versions_(Tree(less)) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit PathCopyingTreap(R&& sorted, const Compare& less = Compare()) : PathCopyingTreap(less) {
+    const detail::SortedEntries<Key, Value> checked(sorted, less);
+    versions_.update([&](Tree& next, Draft<Node>& draft) { next.load(checked, draft); });
+  }
 
   /// Applies all that `operation(Transaction&)` does at one instant, and returns its result.
   ///
@@ -120,29 +136,54 @@ class PathCopyingTreap
     });
   }
 
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update([&](Transaction& next) { return next.insert(key, value); });
   }
 
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return update([&](Transaction& next) { return next.insert_or_assign(key, value); });
   }
 
+  /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(const Key& key) {
     return update([&](Transaction& next) { return next.erase(key); });
   }
 
-  /// Copies no node. While it is kept, so are the nodes of its version, and no others.
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// `change` runs again after each lost race.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    detail::Displaced<Value> old;
+    return update([&](Transaction& next) { return detail::compute_in(next, key, change, old); });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    return update([&](Transaction& next) { return detail::pop_from<Key>(next, end); });
+  }
+
+  /// Returns the number of entries, in constant time. Here it is linearizable too.
+  std::size_t size() const { return versions_.read(&Tree::size); }
+
+  /// Destroys the removed entries and nodes that no running operation and no snapshot can reach,
+  /// whichever thread removed them. It waits for no thread.
+  void reclaim() { versions_.reclaim(); }
+
+  /// Returns the current version. It copies no node. While it is kept, so are the nodes of its
+  /// version, and no others.
   Snapshot snapshot() const { return Snapshot(versions_.snapshot()); }
 
-  /// See Queries.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  template <class Visitor, class K = Key>
+  auto lookup(const K& key, Visitor visit) const {
     return versions_.read([&](const Tree& tree) { return tree.lookup(key, visit); });
   }
 
-  /// See Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+  /// Returns the entries that the sweep asks for: see Queries.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return versions_.read([&](const Tree& tree) { return tree.collect(sweep); });
   }
 

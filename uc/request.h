@@ -7,8 +7,8 @@
 #include <functional>
 #include <utility>
 
-#include "uc/draft.h"
-#include "uc/outcome.h"
+#include "draft.h"
+#include "outcome.h"
 
 namespace grove::detail {
 

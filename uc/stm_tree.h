@@ -3,13 +3,15 @@
 
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/transactional.h"
-#include "uc/transactional_avl_tree.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "dictionary_adapter.h"
+#include "transactional.h"
+#include "transactional_avl_tree.h"
 
 namespace grove {
 
@@ -25,10 +27,24 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class StmTree
     : public DictionaryAdapter<
-          Key, Value, Transactional<detail::TransactionalAvlTree<Key, Value, Compare>, Options>> {
+          Key, Value, Transactional<detail::TransactionalAvlTree<Key, Value, Compare>, Options>,
+          Compare> {
  public:
+  /// Makes an empty tree.
   StmTree() : StmTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit StmTree(const Compare& less) : StmTree::DictionaryAdapter(std::in_place, less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit StmTree(R&& sorted, const Compare& less = Compare()) : StmTree(less) {
+    this->load(sorted, less);
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return this->construction().entry_count(); }
 };
 
 }  // namespace grove

@@ -46,10 +46,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/backoff.h"
-#include "core/epoch.h"
-#include "core/node_pool.h"
-#include "core/packed.h"
+#include "../core/backoff.h"
+#include "../core/epoch.h"
+#include "../core/exceptions.h"
+#include "../core/node_pool.h"
+#include "../core/packed.h"
 
 namespace grove {
 
@@ -176,7 +177,7 @@ class ReadTransaction {
       if ((stamp & detail::stm::kLocked) == 0) break;
     }
     aborted_ = true;
-    throw detail::stm::Conflict{runner_};
+    detail::throw_error<detail::stm::Conflict>(detail::stm::Conflict{runner_});
   }
 
   const detail::stm::Runner* const runner_;
@@ -236,6 +237,10 @@ class Transaction {
     append(log_.dropped, {node, dispose<Node>});
   }
 
+  /// Adds to Transactional::entry_count() if the transaction commits. A size that was kept in a
+  /// Word would make all updates conflict.
+  void count_entries(std::ptrdiff_t added) noexcept { added_ += added; }
+
  private:
   friend detail::stm::Runner;
 
@@ -254,7 +259,8 @@ class Transaction {
   // [commit]
   bool commit(std::atomic<std::uint64_t>& clock, bool has_reservation, EpochDomain::Guard& guard) {
     if (spoiled_) {
-      throw std::logic_error("grove: an update went on after one of its steps had thrown");
+      detail::throw_error<std::logic_error>(
+          "grove: an update went on after one of its steps had thrown");
     }
     if (snapshot_.aborted_) return false;
     guard.reserve(log_.dropped.size());
@@ -272,6 +278,7 @@ class Transaction {
       write_back(time + detail::stm::kTick);
     }
     log_.made.clear();
+    guard.count_entries(added_);
     for (const Log::Node& node : log_.dropped) node.dispose(node.address, pool_, &guard);
     return true;
   }
@@ -359,12 +366,7 @@ class Transaction {
   /// goes on, the transaction remembers that it must not commit.
   template <class Step>
   auto or_spoil(const Step& step) {
-    try {
-      return step();
-    } catch (...) {
-      spoiled_ = true;
-      throw;
-    }
+    return detail::or_undo(step, [this] { spoiled_ = true; });
   }
 
   template <class Item>
@@ -377,6 +379,7 @@ class Transaction {
   Log& log_;
   detail::NodePool& pool_;
   std::uint64_t written_ = 0;
+  std::ptrdiff_t added_ = 0;
   bool spoiled_ = false;
 };
 

@@ -32,20 +32,22 @@
 
 #include <atomic>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <utility>
 
-#include "core/backoff.h"
-#include "core/cache_line.h"
-#include "core/commit.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/node_pool.h"
-#include "core/options.h"
-#include "core/per_thread.h"
-#include "core/ttas_lock.h"
-#include "uc/transaction.h"
+#include "../core/backoff.h"
+#include "../core/cache_line.h"
+#include "../core/commit.h"
+#include "../core/epoch.h"
+#include "../core/events.h"
+#include "../core/node_pool.h"
+#include "../core/options.h"
+#include "../core/per_thread.h"
+#include "../core/ttas_lock.h"
+#include "transaction.h"
 
 namespace grove {
 
@@ -137,7 +139,8 @@ class Runner {
 /// An operation may run several times, and may be aborted at any load by an exception of a private
 /// type. So it should have no effect outside its transaction, must not be `noexcept`, and must let
 /// exceptions that it does not know pass. It must not call the same Transactional again,
-/// and neither may the destructor of a node that it made, which runs at once if it aborts.
+/// and neither may the destructor of a node that it made, which runs at once if it aborts. With
+/// `-fno-exceptions` no operation can be aborted, so they run one at a time.
 template <class Seq, class Options = TransactionalOptions>
 class Transactional {
   static_assert(Options::kOptimisticAttempts >= 1);
@@ -192,6 +195,13 @@ class Transactional {
         });
   }
 
+  /// Returns the sum of what the committed transactions passed to Transaction::count_entries(). It
+  /// is exact at rest. Wait-free.
+  std::size_t entry_count() const noexcept { return epochs_.entry_count(); }
+
+  /// Destroys the dropped nodes that no running operation can reach. It waits for no thread.
+  void reclaim() { epochs_.reclaim(); }
+
   /// Returns the counts so far. Event::kRetry is a failed attempt. Wait-free.
   EventCounts events() const
     requires Options::kCountEvents
@@ -206,18 +216,27 @@ class Transactional {
   template <class Begin, class Body, class Commit>
   auto run(bool will_write, const Begin& begin, const Body& body, const Commit& commit) const {
     Runner runner(clock_, Options::kOptimisticAttempts);
+    const auto attempts = [&] {
+      return detail::until_committed(
+          [&] {
+            if (runner.await_turn(will_write)) events_.count(Event::kRetry);
+            return begin(runner);
+          },
+          body, [&](auto& transaction) { return commit(runner, transaction); });
+    };
+#ifdef __cpp_exceptions
     for (;;) {
       try {
-        return detail::until_committed(
-            [&] {
-              if (runner.await_turn(will_write)) events_.count(Event::kRetry);
-              return begin(runner);
-            },
-            body, [&](auto& transaction) { return commit(runner, transaction); });
+        return attempts();
       } catch (const detail::stm::Conflict& conflict) {
         if (conflict.runner != &runner) throw;
       }
     }
+#else
+    // Nothing can abort an operation halfway, so none may meet a conflict.
+    const std::lock_guard alone(clock_.reservation);
+    return attempts();
+#endif
   }
   // [run]
 

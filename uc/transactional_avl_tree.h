@@ -13,22 +13,24 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/packed.h"
-#include "core/side.h"
-#include "core/sweep.h"
-#include "uc/binary_tree.h"
-#include "uc/transaction.h"
+#include "../core/commit.h"
+#include "../core/dictionary.h"
+#include "../core/inspection.h"
+#include "../core/packed.h"
+#include "../core/probe.h"
+#include "../core/side.h"
+#include "binary_tree.h"
+#include "transaction.h"
 
 namespace grove::detail {
 
@@ -39,6 +41,11 @@ class TransactionalAvlTree {
   using Entry = std::pair<Key, Value>;
 
   explicit TransactionalAvlTree(const Compare& less) : less_(less) {}
+
+  void load(std::span<const Entry> sorted, Transaction& transaction) {
+    transaction.store(root_, build(sorted, transaction));
+    transaction.count_entries(std::ssize(sorted));
+  }
 
   InsertResult<Value> insert(const Key& key, const Value& value, Transaction& transaction) {
     Path path;
@@ -72,9 +79,9 @@ class TransactionalAvlTree {
   }
 
   /// See Queries. `AnyTransaction` is Transaction or ReadTransaction.
-  template <class Visitor, class AnyTransaction>
-  auto lookup(const Key& wanted, Visitor visit, AnyTransaction& transaction) const {
-    const Local<Key> key = wanted;
+  template <class K, class Visitor, class AnyTransaction>
+  auto lookup(const K& wanted, Visitor visit, AnyTransaction& transaction) const {
+    const Local<Probe<K, Key, Compare>> key = wanted;
     const Node* node = transaction.load(root_);
     while (node != nullptr) {
       const bool left = less_(key, node->entry.first);
@@ -87,7 +94,7 @@ class TransactionalAvlTree {
 
   /// See Queries.
   template <class AnyTransaction>
-  std::vector<Entry> collect(const Sweep<Key>& sweep, AnyTransaction& transaction) const {
+  std::vector<Entry> collect(const auto& sweep, AnyTransaction& transaction) const {
     std::vector<Entry> found;
     collect(root_, sweep, found, transaction);
     return found;
@@ -123,6 +130,8 @@ class TransactionalAvlTree {
   struct Node;
 
   struct Link : Word<Node*> {
+    using Word<Node*>::Word;
+
     /// Only for the functions of binary_tree, which inspect a tree at rest.
     // NOLINTNEXTLINE(google-explicit-constructor)
     operator const Node*() const noexcept { return this->at_rest(); }
@@ -131,6 +140,8 @@ class TransactionalAvlTree {
   /// With keys and values of 8 bytes, this is one cache line.
   struct Node {
     Node(const Key& key, const Value& value) : entry(key, value) {}
+    Node(const Entry& loaded, Node* left, Node* right, int levels)
+        : child{Link(left), Link(right)}, entry(loaded), height(levels) {}
 
     std::array<Link, 2> child;
     const Entry entry;
@@ -148,12 +159,21 @@ class TransactionalAvlTree {
 
   const Node* root_at_rest() const noexcept { return root_.at_rest(); }
 
+  static Node* build(std::span<const Entry> sorted, Transaction& transaction) {
+    if (sorted.empty()) return nullptr;
+    const std::size_t half = sorted.size() / 2;
+    Node* left = build(sorted.first(half), transaction);
+    Node* right = build(sorted.subspan(half + 1), transaction);
+    const int levels = static_cast<int>(std::bit_width(sorted.size()));
+    return transaction.make<Node>(sorted[half], left, right, levels);
+  }
+
   static std::optional<Value> value_of(const Node* node) {
     return std::optional<Value>(std::in_place, node->entry.second);
   }
 
   template <class AnyTransaction>
-  void collect(const Link& link, const Sweep<Key>& sweep, std::vector<Entry>& found,
+  void collect(const Link& link, const auto& sweep, std::vector<Entry>& found,
                AnyTransaction& transaction) const {
     const Node* node = transaction.load(link);
     if (node == nullptr) return;
@@ -184,6 +204,7 @@ class TransactionalAvlTree {
 
   static void add(const Path& path, const Key& key, const Value& value, Transaction& transaction) {
     transaction.store(path.back(), transaction.make<Node>(key, value));
+    transaction.count_entries(1);
     retrace(path, transaction);
   }
 
@@ -206,6 +227,7 @@ class TransactionalAvlTree {
       take_place_of(node, successor, *path.links[below - 1], transaction);
       path.links[below] = &successor->child[kRight];
     }
+    transaction.count_entries(-1);
     retrace(path, transaction);
   }
 

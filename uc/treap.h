@@ -10,12 +10,12 @@
 #include <utility>
 #include <vector>
 
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/node_pool.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "uc/treap_version.h"
+#include "../core/dictionary.h"
+#include "../core/inspection.h"
+#include "../core/node_pool.h"
+#include "../core/queries.h"
+#include "../core/sweep.h"
+#include "treap_version.h"
 
 namespace grove {
 

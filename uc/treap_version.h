@@ -9,16 +9,18 @@
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/inspection.h"
-#include "core/mix.h"
-#include "core/side.h"
-#include "core/sweep.h"
-#include "uc/binary_tree.h"
+#include "../core/commit.h"
+#include "../core/dictionary.h"
+#include "../core/exceptions.h"
+#include "../core/inspection.h"
+#include "../core/mix.h"
+#include "../core/probe.h"
+#include "../core/side.h"
+#include "binary_tree.h"
 
 namespace grove::detail {
 
@@ -49,6 +51,22 @@ class TreapVersion {
 
   const Node* root() const noexcept { return root_; }
   std::size_t size() const noexcept { return size_; }
+
+  /// Fills an empty treap. Each key is the greatest so far, so it belongs on the right edge, below
+  /// the last node there that outranks it. The editor must free what it made if this throws.
+  template <class Editor>
+  void load(std::span<const std::pair<Key, Value>> sorted, Editor& editor) {
+    std::vector<Node*> edge;
+    for (const auto& [key, value] : sorted) {
+      Node* fresh = editor.make(key, value, mix(++draws_));
+      for (; !edge.empty() && edge.back()->priority < fresh->priority; edge.pop_back()) {
+        fresh->child[kLeft] = edge.back();
+      }
+      (edge.empty() ? root_ : edge.back()->child[kRight]) = fresh;
+      edge.push_back(fresh);
+    }
+    size_ = sorted.size();
+  }
 
   template <class Editor>
   InsertResult<Value> insert(const Key& key, const Value& value, Editor& editor) {
@@ -83,13 +101,14 @@ class TreapVersion {
                         });
   }
 
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  template <class Visitor, class K>
+  auto lookup(const K& wanted, Visitor visit) const {
+    const Probe<K, Key, Compare>& key = wanted;
     const Node* node = find(key);
     return visit(node == nullptr ? nullptr : std::addressof(node->entry.second));
   }
 
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
+  std::vector<std::pair<Key, Value>> collect(const auto& sweep) const {
     std::vector<std::pair<Key, Value>> found;
     binary_tree::collect(root_, sweep, less_, found);
     return found;
@@ -115,7 +134,7 @@ class TreapVersion {
   void write_graphviz(std::ostream& out) const { binary_tree::write_graphviz(root_, out); }
 
  private:
-  const Node* find(const Key& key) const { return binary_tree::find(root_, key, less_, false); }
+  const Node* find(const auto& key) const { return binary_tree::find(root_, key, less_, false); }
 
   /// The side of `node` on which another key belongs.
   Side side_for(const Key& key, const Node* node) const {
@@ -136,12 +155,7 @@ class TreapVersion {
   template <class Editor>
   void add(const Key& key, const Value& value, Editor& editor) {
     Node* fresh = editor.make(key, value, mix(++draws_));
-    try {
-      root_ = link(root_, fresh, editor);
-    } catch (...) {
-      editor.drop(fresh);
-      throw;
-    }
+    root_ = or_undo([&] { return link(root_, fresh, editor); }, [&] { editor.drop(fresh); });
     ++size_;
   }
 

@@ -57,18 +57,19 @@
 #include <utility>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/cancellation.h"
-#include "core/commit.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/node_pool.h"
-#include "core/options.h"
-#include "core/per_thread.h"
-#include "uc/draft.h"
-#include "uc/outcome.h"
-#include "uc/path_copying.h"
-#include "uc/request.h"
+#include "../core/cache_line.h"
+#include "../core/cancellation.h"
+#include "../core/commit.h"
+#include "../core/epoch.h"
+#include "../core/events.h"
+#include "../core/exceptions.h"
+#include "../core/node_pool.h"
+#include "../core/options.h"
+#include "../core/per_thread.h"
+#include "draft.h"
+#include "outcome.h"
+#include "path_copying.h"
+#include "request.h"
 
 namespace grove {
 
@@ -146,11 +147,23 @@ class WaitFree {
       }
       return ask_for_help<Result>(std::forward<Operation>(operation));
     } else {
-      return detail::until_committed([&] { return Round(*this); }, run,
-                                     [&](Round& round) { return try_commit(round); });
+      return update_unaided(operation);
     }
   }
   // [update]
+
+  /// As update(), but it never asks for help. So the operation runs only on the calling thread, and
+  /// may refer to the caller's variables. Lock-free, and other threads stay wait-free beside it.
+  template <std::invocable<Seq&, Draft<Node>&> Operation>
+  auto update_unaided(const Operation& operation) {
+    return detail::until_committed(
+        [&] { return Round(*this); },
+        [&](Round& round) { return std::invoke(operation, *round.next, round.attempt.draft()); },
+        [&](Round& round) { return try_commit(round); });
+  }
+
+  /// Destroys the replaced nodes that no running operation can reach. It waits for no thread.
+  void reclaim() { epochs_.reclaim(); }
 
   /// Returns the counts so far. Event::kRetry is a lost round, and Event::kHelp a run of another
   /// thread's request. Wait-free.
@@ -246,20 +259,22 @@ class WaitFree {
     auto* request = new detail::RequestFor<Seq, std::decay_t<Operation>, Result>(
         std::forward<Operation>(operation));
     const Announced announced(*this, announcement, *request, guard);
-    try {
+    const auto run_rounds = [&] {
       for (;;) {
         Round round(*this);
-        if (request->is_done()) break;
+        if (request->is_done()) return;
         apply(*request, round);
         help_others(round, request);
         try_publish(round);
       }
-    } catch (...) {
+    };
+    const auto withdraw = [&] {
       announcement.store(nullptr);
       current_.fetch_or(kSealed);
       load_and_deliver();
-      if (!request->is_done()) throw;
-    }
+      if (!request->is_done()) detail::rethrow();
+    };
+    detail::catching_all(run_rounds, withdraw);
     return request->take_result();
   }
   // [announce]

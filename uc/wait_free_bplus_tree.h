@@ -5,11 +5,12 @@
 
 #include <functional>
 
-#include "core/dictionary.h"
-#include "uc/bplus_tree.h"
-#include "uc/dictionary_adapter.h"
-#include "uc/path_copying_bplus_tree.h"
-#include "uc/wait_free.h"
+#include "../core/bulk_load.h"
+#include "../core/dictionary.h"
+#include "bplus_tree.h"
+#include "dictionary_adapter.h"
+#include "path_copying_bplus_tree.h"
+#include "wait_free.h"
 
 namespace grove {
 
@@ -24,19 +25,32 @@ struct WaitFreeBPlusTreeOptions : PathCopyingBPlusTreeOptions {
 /// may change or destroy after an update, since a helper may still be using it.
 ///
 /// DictionaryAdapter has the operations. All are wait-free, with the bound that WaitFree states,
-/// except that updates are only lock-free if moving a `Value` can throw. One that throws has had no
-/// effect. An erased or overwritten value is destroyed with the last old version that holds it.
+/// except that updates are only lock-free if moving a `Value` can throw, and so is a `compute`
+/// whose function captures anything, which a helper could otherwise run after it has returned. One
+/// that throws has had no effect. An erased or overwritten value is destroyed with the last old
+/// version that holds it.
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = WaitFreeBPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class WaitFreeBPlusTree
     : public DictionaryAdapter<
-          Key, Value, WaitFree<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>> {
+          Key, Value, WaitFree<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>,
+          Compare> {
  public:
+  /// Makes an empty tree.
   WaitFreeBPlusTree() : WaitFreeBPlusTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit WaitFreeBPlusTree(const Compare& less)
       : WaitFreeBPlusTree::DictionaryAdapter(
             PathCopyableBPlusTree<Key, Value, Compare, Options>(less)) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit WaitFreeBPlusTree(R&& sorted, const Compare& less = Compare())
+      : WaitFreeBPlusTree(less) {
+    this->load(sorted, less);
+  }
 };
 
 }  // namespace grove

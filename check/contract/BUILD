@@ -30,6 +30,7 @@ cc_library(
     deps = [
         ":faults",
         "//check:history",
+        "//core:dictionary",
         "//core:inspection",
     ],
 )
@@ -43,6 +44,7 @@ cc_library(
     ],
     deps = [
         ":adapter",
+        "//check:linearizability",
         "//tools:gtest",
     ],
 )

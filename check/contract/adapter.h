@@ -15,6 +15,7 @@
 #include "check/contract/codings.h"
 #include "check/contract/faults.h"
 #include "check/contract/subject.h"
+#include "core/dictionary.h"
 #include "core/inspection.h"
 
 namespace grove::detail::contract {
@@ -23,6 +24,12 @@ template <class D, class KeyCoding, class ValueCoding>
 class Adapter final : public Subject {
   using Key = typename KeyCoding::Type;
   using Value = typename ValueCoding::Type;
+  using Pairs = std::vector<std::pair<Key, Value>>;
+
+  /// The wider operations take long to compile, and these two codings would show nothing new.
+  static constexpr bool kIsWide = !std::is_same_v<KeyCoding, StringCoding> &&
+                                  !std::is_same_v<KeyCoding, UnsignedCoding> &&
+                                  NavigableDictionary<D, Key, Value>;
 
   static_assert(
       requires(D& d, const Key& key, const Value& value) {
@@ -34,11 +41,15 @@ class Adapter final : public Subject {
       "see core/dictionary.h");
 
  public:
+  Adapter() = default;
+  explicit Adapter(const Pairs& sorted) : dictionary_(sorted) {}
+
   static Flavour flavour(const char* name) {
-    return {name, KeyCoding::kLowest, KeyCoding::kHighest, []() -> std::unique_ptr<Subject> {
-              const FaultWindow window;
-              return std::make_unique<Adapter>();
-            }};
+    const auto make = []() -> std::unique_ptr<Subject> {
+      return watched([] { return std::make_unique<Adapter>(); });
+    };
+    if constexpr (kIsWide) return {name, KeyCoding::kLowest, KeyCoding::kHighest, make, load};
+    return {name, KeyCoding::kLowest, KeyCoding::kHighest, make};
   }
 
   std::optional<Outcome> apply(const Call& call) override {
@@ -73,8 +84,30 @@ class Adapter final : public Subject {
         });
       case Method::kEntries:
         return run([](auto& d) -> decltype(d.entries()) { return d.entries(); });
+      default:
+        if constexpr (kIsWide) return apply_wider(call, key);
+        return std::nullopt;
     }
-    return std::nullopt;
+  }
+
+  std::size_t size() const override {
+    if constexpr (kIsWide) return dictionary_.size();
+    return 0;
+  }
+
+  void reclaim() override {
+    if constexpr (kIsWide) dictionary_.reclaim();
+  }
+
+  void for_each(Number lo, Number hi, const std::function<bool(Entry)>& visit) const override {
+    if constexpr (kIsWide) {
+      const auto decoded = [&](const Key& key, const Value& value) {
+        return visit({KeyCoding::decode(key), ValueCoding::decode(value)});
+      };
+      if (lo == KeyCoding::kLowest && hi == KeyCoding::kHighest)
+        return dictionary_.for_each(decoded);
+      dictionary_.for_each(KeyCoding::encode(lo), KeyCoding::encode(hi), decoded);
+    }
   }
 
   Validation validate() const override {
@@ -96,6 +129,50 @@ class Adapter final : public Subject {
   }
 
  private:
+  /// A class that cannot be constructed from a range is filled one entry at a time.
+  static std::unique_ptr<Subject> load(const Entries& entries) {
+    Pairs sorted;
+    for (const auto& [key, value] : entries) {
+      sorted.emplace_back(KeyCoding::encode(key), ValueCoding::encode(value));
+    }
+    const FaultWindow window;
+    if constexpr (std::constructible_from<D, const Pairs&>) {
+      return std::make_unique<Adapter>(sorted);
+    } else {
+      auto filled = std::make_unique<Adapter>();
+      for (const auto& [key, value] : sorted) filled->dictionary_.insert(key, value);
+      return filled;
+    }
+  }
+
+  Outcome apply_wider(const Call& call, const Key& key) {
+    D& d = dictionary_;
+    const auto change = [&](const Value* now) -> std::optional<Value> {
+      const auto old = now ? std::optional(ValueCoding::decode(*now)) : std::nullopt;
+      const std::optional<Number> next = checker::computed(old, call.argument);
+      if (!next) return std::nullopt;
+      return ValueCoding::encode(*next);
+    };
+    switch (call.method) {
+      case Method::kCompute:
+        return decode(watched([&] { return d.compute(key, change); }));
+      case Method::kFirst:
+        return decode(watched([&] { return d.first(); }));
+      case Method::kLast:
+        return decode(watched([&] { return d.last(); }));
+      case Method::kFloor:
+        return decode(watched([&] { return d.floor(key); }));
+      case Method::kCeiling:
+        return decode(watched([&] { return d.ceiling(key); }));
+      case Method::kPopFirst:
+        return decode(watched([&] { return d.pop_first(); }));
+      case Method::kPopLast:
+        return decode(watched([&] { return d.pop_last(); }));
+      default:
+        return decode(watched([&] { return d.empty(); }));
+    }
+  }
+
   template <class Function>
   static auto watched(const Function& function) {
     const FaultWindow window;

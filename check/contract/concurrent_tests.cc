@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstdint>
 #include <cstdlib>
+#include <functional>
 #include <latch>
 #include <optional>
 #include <thread>
@@ -166,7 +167,8 @@ TEST_P(Concurrent, NeighboursAreSnapshots) {
         call(kErase, rightwards ? left : left + kWidth);
       },
       [&] {
-        for (const Call& query : {Call{kSuccessor, -1}, Call{kPredecessor, kEnd}}) {
+        for (const Call& query : {Call{kSuccessor, -1}, Call{kPredecessor, kEnd}, Call{kCeiling, 0},
+                                  Call{kFloor, kEnd - 1}}) {
           const std::optional<Outcome> outcome = subject_->apply(query);
           if (!outcome) continue;
           ASSERT_EQ(outcome->entries.size(), 1) << checker::describe(query);
@@ -175,6 +177,90 @@ TEST_P(Concurrent, NeighboursAreSnapshots) {
               << checker::describe(query) << " missed the whole window";
         }
       });
+}
+
+TEST_P(Concurrent, ComputeLosesNoUpdate) {
+  if (!has(kCompute)) GTEST_SKIP() << "the class has no compute";
+  run_threads(4, [&](int) {
+    for (Number step = 0; step < 2000; ++step) call(kCompute, step % 2, 1);
+  });
+  EXPECT_EQ(call(kEntries).entries, (Entries{{0, 4000}, {1, 4000}}));
+}
+
+TEST_P(Concurrent, PopsNeverPassAKeyOver) {
+  if (!has(kPopFirst)) GTEST_SKIP() << "the class has no pops";
+  // Each thread pops as often as it has inserted, so there is always an entry. And no pop may
+  // return a key from further in than one that its own thread has just inserted and still finds.
+  for (const Number sign : {1, -1}) {
+    std::atomic<Number> sum = 0;
+    run_threads(3, [&](int thread) {
+      for (Number step = 1; step < 1000; ++step) {
+        const Number key = sign * (step * 37 % 1000 * 3 + thread);
+        ASSERT_TRUE(call(kInsert, key, key).flag);
+        const Entries popped = call(sign > 0 ? kPopFirst : kPopLast).entries;
+        ASSERT_EQ(popped.size(), 1);
+        ASSERT_TRUE(sign * popped[0].first <= sign * key || !call(kContains, key).flag);
+        sum += key - popped[0].second;
+      }
+    });
+    EXPECT_EQ(sum, 0);
+    EXPECT_TRUE(matches(*subject_, model_));
+  }
+}
+
+TEST_P(Concurrent, LongQueriesEndAndAreSnapshots) {
+  if (GetParam().load == nullptr) GTEST_SKIP() << "only a NavigableDictionary promises this";
+  // The writer never pauses. It gives the keys the number of its lap, in a scattered order, and
+  // every other one is absent for a moment. So any one instant has a single step in the values.
+  constexpr Number kKeys = 1511;
+  const auto key_at = [](Number step) { return step * 700 % kKeys; };
+  for (Number step = 0; step < kKeys; ++step) call(kInsert, key_at(step), 0);
+  std::atomic<bool> done = false;
+  const auto check = [&](const Entries& seen) {
+    ASSERT_TRUE(std::ranges::is_sorted(seen));
+    ASSERT_GE(seen.size(), kKeys - 1);
+    ASSERT_LE(seen.size(), kKeys);
+    std::vector<std::optional<Number>> laps(kKeys);
+    for (const auto& [key, lap] : seen) laps[static_cast<std::size_t>(key)] = lap;
+    std::vector<Number> in_order;
+    for (Number step = 0; step < kKeys; ++step) {
+      if (const auto lap = laps[static_cast<std::size_t>(key_at(step))]) in_order.push_back(*lap);
+    }
+    ASSERT_EQ(in_order.size(), seen.size());
+    ASSERT_TRUE(std::ranges::is_sorted(in_order, std::greater<>()));
+    ASSERT_LE(in_order.front() - in_order.back(), 1);
+  };
+  run_threads(2, [&](int thread) {
+    for (Number step = 0; thread == 0 && !done; ++step) {
+      if (step % 2 == 0) call(kErase, key_at(step));
+      call(kInsertOrAssign, key_at(step), step / kKeys + 1);
+    }
+    for (int round = 0; thread == 1 && round < 30 && !HasFailure(); ++round) {
+      check(call(round % 2 == 0 ? kEntries : kScan, 0, kKeys).entries);
+    }
+    done = true;
+  });
+}
+
+TEST_P(Concurrent, ReclaimDestroysEveryThreadsGarbage) {
+  if (GetParam().load == nullptr) GTEST_SKIP() << "the class has no reclaim";
+  for (Number key = 0; key < 2; ++key) call(kInsert, key, 0);
+  subject_->reclaim();
+  const std::int64_t objects = Fragile::live();
+  if (objects == 0) GTEST_SKIP() << "these values do not count themselves";
+  std::latch updated(2);
+  std::latch counted(1);
+  run_threads(3, [&](int thread) {
+    if (thread < 2) {
+      for (Number step = 0; step < 10; ++step) call(kInsertOrAssign, thread, step);
+      updated.count_down();
+      return counted.wait();
+    }
+    updated.wait();
+    subject_->reclaim();
+    EXPECT_EQ(Fragile::live(), objects);
+    counted.count_down();
+  });
 }
 
 TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {

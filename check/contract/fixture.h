@@ -55,6 +55,10 @@ inline testing::AssertionResult matches(Subject& subject, Model& model) {
     return testing::AssertionFailure()
            << "shape() counts " << shape->size << " keys of " << model.contents().size();
   }
+  if (subject.apply({Method::kEmpty}) && subject.size() != model.contents().size()) {
+    return testing::AssertionFailure()
+           << "size() counts " << subject.size() << " keys of " << model.contents().size();
+  }
   for (const auto& entry : model.contents()) {
     if (auto found = agree(subject, model, {Method::kFind, entry.first}); !found) return found;
   }

@@ -1,52 +1,24 @@
 #include "check/contract/model.h"
 
-#include <cstddef>
-#include <iterator>
-#include <optional>
+#include "check/specification.h"
 
 namespace grove::detail::contract {
 
 Outcome Model::apply(const Call& call) {
-  const auto from = map_.lower_bound(call.key);
-  const bool present = from != map_.end() && from->first == call.key;
-  const auto old = present ? std::optional(from->second) : std::nullopt;
-  Outcome outcome;
+  const check::Result result = checker::expected_result(map_, call);
+  const checker::Effect effect = checker::effect_of(map_, call);
+  checker::store(map_, effect.key, effect.after);
   switch (call.method) {
-    case Method::kFind:
-      return {.value = old};
     case Method::kContains:
-      return {.flag = present};
+      return {.flag = result.present};
     case Method::kInsert:
-      return {.flag = !present, .value = map_.try_emplace(call.key, call.argument).first->second};
-    case Method::kInsertOrAssign:
-      map_[call.key] = call.argument;
-      return {.value = old};
-    case Method::kErase:
-      map_.erase(call.key);
-      return {.value = old};
-    case Method::kSuccessor:
-      if (const auto next = map_.upper_bound(call.key); next != map_.end()) {
-        outcome.entries = {*next};
-      }
-      break;
-    case Method::kPredecessor:
-      if (from != map_.begin()) outcome.entries = {*std::prev(from)};
-      break;
-    case Method::kRange:
-      if (call.key < call.argument) outcome.entries.assign(from, map_.lower_bound(call.argument));
-      break;
-    case Method::kScan:
-      for (auto next = from;
-           next != map_.end() && outcome.entries.size() < static_cast<std::size_t>(call.argument);
-           ++next) {
-        outcome.entries.emplace_back(*next);
-      }
-      break;
-    case Method::kEntries:
-      outcome.entries.assign(map_.begin(), map_.end());
-      break;
+    case Method::kEmpty:
+      return {.flag = !result.present, .value = result.value};
+    case Method::kCompute:
+      return {.value = effect.after};
+    default:
+      return {.value = result.value, .entries = result.entries};
   }
-  return outcome;
 }
 
 std::ostream& operator<<(std::ostream& out, const Outcome& outcome) {

@@ -25,18 +25,19 @@ class Sequential : public Contract {
   /// Asks every query about every one, and every two, of these keys.
   void probe(const std::vector<Number>& keys) {
     for (const Number key : keys) {
-      for (const Method query : {kFind, kContains, kSuccessor, kPredecessor}) {
+      for (const Method query : {kFind, kContains, kSuccessor, kPredecessor, kFloor, kCeiling}) {
         ASSERT_TRUE(call(query, key));
       }
       // The last limit is the largest std::size_t.
       for (const Number limit : {0, 1, 2, 40, -1}) ASSERT_TRUE(call(kScan, key, limit));
       for (const Number hi : keys) ASSERT_TRUE(call(kRange, key, hi));
     }
+    for (const Method query : {kFirst, kLast, kEmpty}) ASSERT_TRUE(call(query, 0));
     ASSERT_TRUE(matches(*subject_, model_));
   }
 
   static std::vector<Number> extremes() {
-    const auto [name, lowest, highest, make] = GetParam();
+    const auto [name, lowest, highest, make, load] = GetParam();
     return {lowest, lowest + 1, -1, 0, 1, highest - 1, highest};
   }
 };
@@ -44,6 +45,7 @@ class Sequential : public Contract {
 TEST_P(Sequential, EmptyDictionaryHasNothing) {
   probe(extremes());
   for (const Number key : extremes()) EXPECT_TRUE(call(kErase, key));
+  EXPECT_TRUE(call(kPopFirst, 0) && call(kPopLast, 0) && call(kCompute, 0, 3));
 }
 
 TEST_P(Sequential, NoKeyOrValueIsReserved) {
@@ -76,6 +78,7 @@ TEST_P(Sequential, BoundsNeedNotBePresent) {
   for (Number key = -2; key < 902; ++key) {
     ASSERT_TRUE(call(kSuccessor, key));
     ASSERT_TRUE(call(kPredecessor, key));
+    ASSERT_TRUE(call(kFloor, key) && call(kCeiling, key));
     ASSERT_TRUE(call(kRange, key, key + 7));
     ASSERT_TRUE(call(kScan, key, 2));
   }
@@ -101,7 +104,8 @@ TEST_P(Sequential, RandomOperationsAgreeWithStdMap) {
       const Number key = random.below(keys) - keys / 2;
       // The dictionary grows and shrinks by turns, so that it rebalances in both directions.
       ASSERT_TRUE(call(step / 2500 % 2 == 0 ? random.update() : kErase, key, step));
-      const auto any = static_cast<Method>(random.below(kMethods - 1));  // Not kEntries.
+      const auto drawn = static_cast<Method>(random.below(kMethods));
+      const Method any = drawn == kEntries ? kCompute : drawn;
       const Number other = random.below(keys) - keys / 2;
       if (step % 2 == 0) {
         ASSERT_TRUE(call(any, other, random.below(50) + (any == kRange ? other - 5 : 0)));
@@ -111,6 +115,60 @@ TEST_P(Sequential, RandomOperationsAgreeWithStdMap) {
       }
     }
   }
+}
+
+TEST_P(Sequential, PopsTakeEveryEntryInOrder) {
+  if (!has(kPopFirst)) GTEST_SKIP() << "the class has no pops";
+  for (const Number from_the_left : {3, 0, 1}) {
+    for (Number i = 0; i < 1009; ++i) ASSERT_TRUE(call(kInsert, i * 389 % 1009, i));
+    for (Number i = 0; i < 1011; ++i)
+      ASSERT_TRUE(call(i % 3 < from_the_left ? kPopFirst : kPopLast, 0));
+    probe({0, 500});
+  }
+}
+
+/// The keys 0, 2, 4 and so on.
+Entries even_entries(Number count) {
+  Entries entries;
+  for (Number i = 0; i < count; ++i) entries.emplace_back(2 * i, -i);
+  return entries;
+}
+
+TEST_P(Sequential, SortedEntriesOfEverySizeMakeAValidDictionary) {
+  if (GetParam().load == nullptr) GTEST_SKIP() << "the class is no NavigableDictionary";
+  for (Number size = 0; size < 1500; size += 1 + size / 40 * 9) {
+    subject_ = GetParam().load(even_entries(size));
+    model_ = {};
+    for (const auto& [key, value] : even_entries(size)) model_.apply({kInsert, key, value});
+    ASSERT_TRUE(matches(*subject_, model_)) << "with " << size;
+    ASSERT_TRUE(call(kInsert, size | 1, 1) && call(kPopFirst, 0) && call(kPopLast, 0));
+    ASSERT_TRUE(subject_->validate());
+  }
+}
+
+TEST_P(Sequential, WalksMeetWhatStaysAndMayChangeTheRest) {
+  if (GetParam().load == nullptr) GTEST_SKIP() << "the class is no NavigableDictionary";
+  const auto walk = [&](Number lo, Number hi, std::size_t most) {
+    Entries met;
+    subject_->for_each(lo, hi,
+                       [&](Entry entry) { return met.push_back(entry), met.size() < most; });
+    return met;
+  };
+  EXPECT_EQ(walk(GetParam().lowest, GetParam().highest, 1), Entries());
+  for (const auto& [key, value] : even_entries(700)) ASSERT_TRUE(call(kInsert, key, value));
+  EXPECT_EQ(walk(GetParam().lowest, GetParam().highest, 1000), even_entries(700));
+  EXPECT_EQ(walk(0, 1400, 17), even_entries(17));
+  for (Number hi = -1; hi < 120; ++hi)
+    ASSERT_EQ(walk(3, hi, 1000), model_.apply({kRange, 3, hi}).entries);
+
+  // Each visit erases its key and appends two. The walk must end all the same.
+  Entries met;
+  subject_->for_each(GetParam().lowest, GetParam().highest, [&](Entry entry) {
+    met.push_back(entry);
+    return call(kErase, entry.first) && call(kInsert, 2000 + entry.first) &&
+           call(kInsert, 2001 + entry.first) && met.size() < 1000;
+  });
+  EXPECT_EQ(met, even_entries(700));
 }
 
 /// Grows a dictionary by a few nodes, uses every operation, and empties it.
@@ -124,7 +182,10 @@ std::vector<Call> life_story() {
   for (int operation = 0; operation < kMethods; ++operation) {
     calls.push_back({static_cast<Method>(operation), 20, 30});
   }
-  for (Number i = 0; i < kKeys; ++i) calls.push_back({kErase, i * 7 % kKeys});
+  calls.insert(calls.end(), {{kCompute, 20, 1}, {kCompute, 20, 1}});
+  for (Number i = 0; i < kKeys; ++i) {
+    calls.push_back({i % 5 == 4 ? kPopLast : kErase, i * 7 % kKeys});
+  }
   calls.push_back({kEntries});
   return calls;
 }
@@ -146,6 +207,7 @@ bool throws(const Action& action) {
 /// when it is made again, which it cannot if a lock was left held.
 void survive(const Flavour& flavour, const std::vector<Call>& story, const FaultPlan& plan) {
   std::unique_ptr<Subject> subject;
+  if (flavour.load != nullptr) throws([&] { flavour.load(even_entries(40)); });
   if (throws([&] { subject = flavour.make(); })) return;
   Model model;
   for (const Call& call : story) {

@@ -3,7 +3,9 @@
 
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <ostream>
@@ -21,9 +23,9 @@ using check::Method;
 using checker::kMethods;
 using Entries = std::vector<Entry>;
 
-/// What any of the ten operations returns.
+/// What an operation returns.
 struct Outcome {
-  bool flag = false;  ///< Whether `contains` found the key, or `insert` inserted it.
+  bool flag = false;  ///< Whether `contains` found the key, `insert` inserted it, or `empty` held.
   std::optional<Number> value{};
   Entries entries{};
 
@@ -39,6 +41,11 @@ class Subject {
   /// Valid, if the class has no `validate()`.
   virtual Validation validate() const = 0;
   virtual std::optional<Shape> shape() const = 0;
+
+  /// These three are for a flavour that has `load`.
+  virtual std::size_t size() const = 0;
+  virtual void reclaim() = 0;
+  virtual void for_each(Number lo, Number hi, const std::function<bool(Entry)>& visit) const = 0;
 };
 
 /// A class under test with one choice of key, value and order.
@@ -47,6 +54,8 @@ struct Flavour {
   Number lowest;  ///< The numbers that stand for the two ends of the key type.
   Number highest;
   std::unique_ptr<Subject> (*make)();
+  /// Constructs one from sorted entries. Null unless the class is a NavigableDictionary.
+  std::unique_ptr<Subject> (*load)(const Entries&) = nullptr;
 };
 
 inline void PrintTo(const Flavour& flavour, std::ostream* out) { *out << flavour.name; }

@@ -13,6 +13,7 @@ cc_library(
         "//check:history",
         "//check:linearizability",
         "//check:vocabulary",
+        "//check/dictionary:adapter",
         "//check/scheduler",
         "//core:cache_line",
         "//core:events",

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "check/dictionary/adapter.h"
 #include "check/history.h"
 #include "check/program.h"
 #include "core/events.h"
@@ -21,7 +22,6 @@ namespace grove::detail::crash {
 class Subject {
  public:
   virtual ~Subject() = default;
-  /// For `find`, the three updates and `entries`.
   virtual check::Result apply(const check::Call& call) = 0;
   virtual Validation validate() const = 0;
   virtual EventCounts events() const = 0;
@@ -45,19 +45,14 @@ Opener opener_of() {
     explicit Open(std::unique_ptr<pool::Medium> medium) : tree(std::move(medium)) {}
 
     check::Result apply(const check::Call& call) override {
-      using enum check::Method;
-      if (call.method == kEntries) return {.entries = tree.entries()};
-      if (call.method == kInsert) {
-        const auto [inserted, value] = tree.insert(call.key, call.argument);
-        return {!inserted, value};
-      }
-      const auto old = call.method == kFind    ? tree.find(call.key)
-                       : call.method == kErase ? tree.erase(call.key)
-                                               : tree.insert_or_assign(call.key, call.argument);
-      return {old.has_value(), old};
+      return checker::functions_of<Tree>()[static_cast<int>(call.method)](&tree, call);
     }
 
-    Validation validate() const override { return tree.validate(); }
+    Validation validate() const override {
+      if (tree.size() != tree.shape().size) return {"size() is wrong"};
+      return tree.validate();
+    }
+
     EventCounts events() const override { return tree.events(); }
 
     Tree tree;

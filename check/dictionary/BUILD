@@ -3,6 +3,20 @@ load("//check:defs.bzl", "scheduled_test")
 
 package(features = ["-supports_pic"])
 
+cc_library(
+    name = "adapter",
+    hdrs = [
+        "adapter.h",
+        "subject.h",
+    ],
+    visibility = ["//check:__subpackages__"],
+    deps = [
+        "//check:history",
+        "//core:dictionary",
+        "//core:events",
+    ],
+)
+
 # What `dictionary_test` and `mutant_test` link.
 cc_library(
     name = "dictionary",
@@ -18,16 +32,15 @@ cc_library(
         "usual_order.h",
     ],
     hdrs = [
-        "adapter.h",
         "generator.h",
         "scenario.h",
         "shrink.h",
         "stage.h",
-        "subject.h",
     ],
     linkstatic = True,
     visibility = ["//visibility:public"],
     deps = [
+        ":adapter",
         "//check:history",
         "//check:linearizability",
         "//check:random",

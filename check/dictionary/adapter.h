@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "check/dictionary/subject.h"
+#include "core/dictionary.h"
 
 namespace grove::detail::checker {
 
@@ -43,6 +44,8 @@ check::Result list_result(const std::optional<Entry>& entry) {
   return result;
 }
 
+inline check::Result emptiness_result(bool is_empty) { return {.present = !is_empty}; }
+
 template <class Answer>
 std::string broken_invariant(const Answer& answer) {
   if constexpr (requires { answer.broken; }) {
@@ -52,20 +55,32 @@ std::string broken_invariant(const Answer& answer) {
   }
 }
 
+/// A class may have had a member of one of the wider names for some other purpose, so those count
+/// only if they return what NavigableDictionary says.
+template <class Answer>
+concept OptionalEntry = std::same_as<Answer, std::optional<check::Entry>>;
+
 template <class D>
-Subject subject_of(std::string_view name) {
+concept Computes = requires(D& d, std::optional<std::int64_t> (*change)(const std::int64_t*)) {
+  { d.compute(std::int64_t{}, change) } -> std::same_as<std::optional<std::int64_t>>;
+};
+
+/// The function of each method that the class has, and null for the others.
+template <class D>
+Subject::Methods functions_of() {
   using enum check::Method;
-  Subject subject{name, []() -> void* { return new D(); },
-                  [](void* dictionary) { delete static_cast<D*>(dictionary); }};
+  Subject::Methods methods{};
 
   // A macro, because C++ cannot pass the name of a member that may not exist.
-#define GROVE_OFFER(method, convert, call)                                                  \
-  if constexpr (requires(D& d, const check::Call& c) { d.call; }) {                         \
-    subject.methods[static_cast<int>(method)] = [](void* d,                                 \
-                                                   [[maybe_unused]] const check::Call& c) { \
-      return convert(static_cast<D*>(d)->call);                                             \
-    };                                                                                      \
+#define GROVE_OFFER_IF(condition, method, convert, call)                                     \
+  if constexpr (requires(D& d, const check::Call& c) { condition; }) {                       \
+    methods[static_cast<int>(method)] = [](void* d, [[maybe_unused]] const check::Call& c) { \
+      return convert(static_cast<D*>(d)->call);                                              \
+    };                                                                                       \
   }
+#define GROVE_OFFER(method, convert, call) GROVE_OFFER_IF(d.call, method, convert, call)
+#define GROVE_OFFER_ENTRY(method, call) \
+  GROVE_OFFER_IF({ d.call } -> OptionalEntry, method, list_result, call)
   GROVE_OFFER(kFind, point_result, find(c.key))
   GROVE_OFFER(kContains, point_result, contains(c.key))
   GROVE_OFFER(kInsert, insert_result, insert(c.key, c.argument))
@@ -76,11 +91,43 @@ Subject subject_of(std::string_view name) {
   GROVE_OFFER(kRange, list_result, range(c.key, c.argument))
   GROVE_OFFER(kScan, list_result, scan(c.key, static_cast<std::size_t>(c.argument)))
   GROVE_OFFER(kEntries, list_result, entries())
+  GROVE_OFFER_ENTRY(kFirst, first())
+  GROVE_OFFER_ENTRY(kLast, last())
+  GROVE_OFFER_ENTRY(kFloor, floor(c.key))
+  GROVE_OFFER_ENTRY(kCeiling, ceiling(c.key))
+  GROVE_OFFER_ENTRY(kPopFirst, pop_first())
+  GROVE_OFFER_ENTRY(kPopLast, pop_last())
+  if constexpr (Computes<D>) {
+    GROVE_OFFER(kEmpty, emptiness_result, empty())
+    methods[static_cast<int>(kCompute)] = [](void* d, const check::Call& c) {
+      const auto change = [argument = c.argument](const std::int64_t* now) {
+        return computed(now ? std::optional(*now) : std::nullopt, argument);
+      };
+      check::Result result;
+      if (const auto left = static_cast<D*>(d)->compute(c.key, change))
+        result.entries = {{c.key, *left}};
+      return result;
+    };
+  }
+#undef GROVE_OFFER_ENTRY
 #undef GROVE_OFFER
+#undef GROVE_OFFER_IF
+  return methods;
+}
 
+template <class D>
+Subject subject_of(std::string_view name) {
+  Subject subject{name, []() -> void* { return new D(); },
+                  [](void* dictionary) { delete static_cast<D*>(dictionary); }, functions_of<D>()};
   if constexpr (requires(D& d) { d.validate(); }) {
     subject.broken_invariant = [](void* d) {
-      return broken_invariant(static_cast<D*>(d)->validate());
+      D& dictionary = *static_cast<D*>(d);
+      if constexpr (NavigableDictionary<D, std::int64_t, std::int64_t>) {
+        if constexpr (requires { dictionary.shape().size; }) {
+          if (dictionary.size() != dictionary.shape().size) return std::string("size() is wrong");
+        }
+      }
+      return broken_invariant(dictionary.validate());
     };
   }
   if constexpr (requires(D& d) {

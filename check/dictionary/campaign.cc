@@ -175,7 +175,7 @@ class Campaign {
 /// A third of the trials goes to the strict order, if that is demanded too.
 std::vector<Rules> rules_for(const Demands& demands) {
   if (const char* const forced = std::getenv("GROVE_MEMORY")) return {parse_rules(forced)};
-  const Rules usual = parse_rules(demands.memory.empty() ? "c++" : demands.memory);
+  const Rules usual = parse_rules(demands.memory);
   if (demands.strict.empty()) return {usual};
   const Rules strict{parse_rules(demands.strict).memory, true};
   return strict.memory >= usual.memory ? std::vector{strict} : std::vector{usual, usual, strict};
@@ -187,11 +187,11 @@ int test_dictionary(const Subject& subject, const Demands& demands) {
   try {
     const Settings settings = read_settings();
     Campaign campaign(subject, demands, settings, rules_for(demands));
-    // A planted bug that needs no weak memory keeps the verdict that it has without.
+    const auto passes_sequentially = [&] {
+      return !demands.sequential_first || Campaign(subject, demands, settings, {Rules()}).run();
+    };
     const bool passed = settings.replay ? campaign.replay_only(*settings.replay)
-                                        : (!demands.memory.empty() ||
-                                           Campaign(subject, demands, settings, {Rules()}).run()) &&
-                                              campaign.run();
+                                        : passes_sequentially() && campaign.run();
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
   } catch (const std::exception& error) {
     fmt::print("{}: {}\n", subject.name, error.what());

@@ -51,8 +51,12 @@ check::Call Generator::call(Method method) {
 }
 
 check::Call Generator::call(Method method, int key) {
-  if (is_update(method)) present_[key] = method != Method::kErase;
+  if (is_update(method) && is_point(method)) present_[key] = method != Method::kErase;
+  if (arity(method) == 0) return {method};
   switch (method) {
+    case Method::kCompute:
+      present_[key] = computed(0, ++values_).has_value();
+      return {method, key, values_};
     case Method::kInsert:
     case Method::kInsertOrAssign:
       return {method, key, ++values_};
@@ -64,8 +68,6 @@ check::Call Generator::call(Method method, int key) {
       return {method, rng_.between(0, key), rng_.between(high_, keys_) + 1};
     case Method::kScan:
       return {method, rng_.between(low_ - 1, key), rng_.between(1, keys_)};
-    case Method::kEntries:
-      return {method};
     default:
       return {method, key};
   }
@@ -77,17 +79,25 @@ Calls Generator::calls(const Methods& methods, int count) {
   return made;
 }
 
+/// Most of the wider operations are made of the same steps as the ten, which therefore get more
+/// turns.
+Methods Generator::some_methods() {
+  Methods methods = methods_;
+  if (is_wider(methods.back()) && rng_.one_in(2)) std::erase_if(methods, is_wider);
+  return methods;
+}
+
 /// A scenario uses only a few methods. A run of nothing but erases reaches states that an even mix
 /// almost never does (Groce et al., "Swarm testing", 2012).
 Methods Generator::some_updates() {
-  Methods updates = methods_;
+  Methods updates = some_methods();
   std::erase_if(updates, std::not_fn(is_update));
   if (rng_.one_in(2)) return {rng_.pick(updates), rng_.pick(updates)};
   return {rng_.pick(updates), Method::kInsert, Method::kErase};
 }
 
 Method Generator::some_read() {
-  Methods reads = methods_;
+  Methods reads = some_methods();
   std::erase_if(reads, is_update);
   return rng_.one_in(4) ? Method::kFind : rng_.pick(reads);
 }
@@ -144,7 +154,7 @@ void Generator::add_final_reads(Scenario& scenario) const {
   std::set<std::int64_t> keys;
   const auto add_keys = [&](const Calls& calls) {
     for (const check::Call& call : calls) {
-      if (is_update(call.method)) keys.insert(call.key);
+      if (is_update(call.method) && is_point(call.method)) keys.insert(call.key);
     }
   };
   std::ranges::for_each(scenario.threads, add_keys);

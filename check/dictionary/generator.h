@@ -34,6 +34,7 @@ class Generator {
 
  private:
   Scenario begin();
+  Methods some_methods();
   Methods some_updates();
   check::Method some_read();
   Calls calls(const Methods& methods, int count);

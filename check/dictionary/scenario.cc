@@ -86,7 +86,7 @@ Scenario parse_scenario(std::string_view text) {
 check::Method parse_method(std::string_view text) {
   Scanner in("operation", text);
   const std::optional<check::Method> method = accept_method(in);
-  if (!method || !in.at_end()) in.refuse("the name of one of the ten");
+  if (!method || !in.at_end()) in.refuse("the name of an operation, such as find");
   return *method;
 }
 

@@ -16,10 +16,12 @@ namespace grove::detail::checker {
 
 /// Each function is null if the class lacks the member.
 struct Subject {
+  using Methods = std::array<check::Result (*)(void* dictionary, const check::Call&), kMethods>;
+
   std::string_view name;
   void* (*create)() = nullptr;
   void (*destroy)(void* dictionary) = nullptr;
-  std::array<check::Result (*)(void* dictionary, const check::Call&), kMethods> methods{};
+  Methods methods{};
   std::string (*broken_invariant)(void* dictionary) = nullptr;  ///< Empty if there is none.
   EventCounts (*events)(void* dictionary) = nullptr;
 
@@ -35,8 +37,10 @@ struct Demands {
   int keys = 0;
   std::uint64_t steps = 0;
   std::uint64_t run_steps = 0;
-  std::string_view memory = "c++";  ///< Empty for a mutant, which is tried sequentially first.
+  std::string_view memory = "c++";
   std::string_view strict = {};
+  /// For a mutant, so that a bug which needs no weak memory keeps the verdict that it has without.
+  bool sequential_first = false;
 };
 
 /// The scheduled half of `dictionary_test`. Returns the exit status.

@@ -107,7 +107,7 @@ std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands,
       {"every schedule with 1 preemption", 3, from(&Source::one_preemption)},
       {"every schedule with 2 preemptions", 2, from(&Source::two_preemptions)},
   };
-  const std::size_t every_victim = std::size_t{2} * kMethods;
+  const std::size_t every_victim = 2 * std::max<std::size_t>(methods_of(subject).size(), 10);
   const Source claims(subject, demands, 0);
   if (claims.has_lock_free()) {
     tactics.push_back({"stop a thread: the others finish", 3, from(&Source::stop_before_lock_free),

@@ -26,12 +26,15 @@ bool has_not_returned(const Operation& operation) { return operation.returned ==
 
 bool may_change(const Operation& operation) {
   const Method method = operation.call.method;
-  return is_update(method) && (has_not_returned(operation) || method == Method::kInsertOrAssign ||
-                               operation.result.present == (method == Method::kErase));
+  if (!is_update(method) || has_not_returned(operation)) return is_update(method);
+  if (is_pop(method)) return !operation.result.entries.empty();
+  return method == Method::kInsertOrAssign || method == Method::kCompute ||
+         operation.result.present == (method == Method::kErase);
 }
 
 /// Whether a query would have listed the key, had it been present.
 bool covers(const Operation& query, std::int64_t key) {
+  if (query.call.method == Method::kEmpty) return !query.result.present;
   Contents with_key(query.result.entries.begin(), query.result.entries.end());
   with_key.emplace(key, 0);
   const std::vector<check::Entry> listed = expected_result(with_key, query.call).entries;
@@ -44,7 +47,7 @@ std::vector<Part> parts_about(const check::History& history, std::int64_t key) {
     Operation operation = history[i];
     if (!is_point(operation.call.method) && covers(operation, key)) {
       const auto found = std::ranges::find(history[i].result.entries, key, &check::Entry::first);
-      operation.call = {Method::kFind, key};
+      operation.call = {is_pop(operation.call.method) ? Method::kErase : Method::kFind, key};
       operation.result = {};
       if (found != history[i].result.entries.end()) operation.result = {true, found->second};
     }
@@ -72,18 +75,16 @@ class PartialOrderSearch {
       const check::Result expected = expected_result(contents, next.call);
       if (!has_not_returned(next) && !agrees(next.result, expected)) continue;
       placed_[i] = true;
-      if (can_finish(after(next.call, expected, contents))) return true;
+      if (can_finish(after(next.call, contents))) return true;
       placed_[i] = false;
     }
     return !owes;
   }
 
  private:
-  static Contents after(const check::Call& call, const check::Result& result, Contents contents) {
-    if (!is_update(call.method)) return contents;
-    contents.erase(call.key);
-    const auto value = value_after(call, result.present ? result.value : std::nullopt);
-    if (value) contents.emplace(call.key, *value);
+  static Contents after(const check::Call& call, Contents contents) {
+    const Effect effect = effect_of(contents, call);
+    store(contents, effect.key, effect.after);
     return contents;
   }
 
@@ -133,7 +134,7 @@ std::optional<std::string> objection_in_usual_order(const check::History& histor
     // The main thread's queries meet no update.
     if (is_point(history[i].call.method) || history[i].thread == 0) continue;
     std::vector<Part> parts = changes;
-    parts.push_back({history[i], i});
+    if (!may_change(history[i])) parts.push_back({history[i], i});
     if (PartialOrderSearch(parts, precedes).can_finish()) continue;
     return "In no order of the updates that respects happens-before is the last of these a "
            "snapshot:\n" +

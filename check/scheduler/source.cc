@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <functional>
 #include <map>
@@ -87,7 +88,7 @@ int add_frame(void* result, std::uintptr_t /*pc*/, const char* file, int line,
               const char* function) {
   if (file == nullptr || function == nullptr) return 0;
   // Bazel compiles in /proc/self/cwd, and puts generated files under bazel-out/CONFIG/bin.
-  Frame frame{"", after(after(file, "/proc/self/cwd/"), "./"), line};
+  Frame frame{"", std::filesystem::path(after(file, "/proc/self/cwd/")).lexically_normal(), line};
   if (frame.file.starts_with("bazel-out/")) frame.file = after(frame.file, "/bin/");
   if (!is_under_test(frame)) return 0;
   frame.function = plain_name(function);

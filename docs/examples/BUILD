@@ -1,5 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
 load("//check:defs.bzl", "dictionary_test")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 
 cc_library(
     name = "stack",
@@ -66,4 +67,33 @@ cc_library(
     hdrs = ["transactional_queue.h"],
     visibility = ["//uc:__subpackages__"],
     deps = ["//uc:transaction"],
+)
+
+cc_binary(
+    name = "word_count",
+    srcs = ["word_count.cc"],
+    deps = ["//trees/abtree:elim_abtree"],
+)
+
+cc_binary(
+    name = "timer_queue",
+    srcs = ["timer_queue.cc"],
+    deps = ["//trees/abtree:occ_abtree"],
+)
+
+# Bazel 4 has no rules_shell to load it from.
+# buildifier: disable=native-sh-test
+sh_test(
+    name = "programs_test",
+    size = "small",
+    srcs = ["programs_test.sh"],
+    args = [
+        "$(location :word_count)",
+        "$(location :timer_queue)",
+    ],
+    data = [
+        ":timer_queue",
+        ":word_count",
+    ],
+    target_compatible_with = NOT_UNDER_SANITIZERS,
 )

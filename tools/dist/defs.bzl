@@ -18,8 +18,8 @@ def _code_of(libraries):
     return depset(transitive = [library[_CodeInfo].files for library in libraries])
 
 def _code_impl(_target, ctx):
-    own = ctx.rule.files.srcs + ctx.rule.files.hdrs
-    return [_CodeInfo(files = depset(own, transitive = [_code_of(ctx.rule.attr.deps)]))]
+    own = getattr(ctx.rule.files, "srcs", []) + ctx.rule.files.hdrs
+    return [_CodeInfo(files = depset(own, transitive = [_code_of(getattr(ctx.rule.attr, "deps", []))]))]
 
 _code = aspect(implementation = _code_impl, attr_aspects = ["deps"])
 

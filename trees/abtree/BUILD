@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
+load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP", "UPDATE_IN_FLIGHT")
 load(":scenarios.bzl", "ELIMINATION_RACES", "REBALANCING_RACES")
 
 package(default_visibility = ["//:internal"])
@@ -10,6 +11,8 @@ cc_library(
     hdrs = [
         "abtree.h",
         "heap_storage.h",
+        "leaf_writer.h",
+        "locked_end.h",
         "nodes.h",
         "range_query.h",
         "rebalancer.h",
@@ -19,24 +22,33 @@ cc_library(
     ],
     deps = [
         ":relaxed_abtree",
+        "//core:append_entries",
         "//core:backoff",
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:commit",
         "//core:dictionary",
         "//core:epoch",
         "//core:events",
+        "//core:exceptions",
         "//core:find_many",
         "//core:fingerprints",
+        "//core:generations",
         "//core:inline_vector",
         "//core:inspection",
+        "//core:journal",
+        "//core:lanes",
+        "//core:navigation",
         "//core:node_pool",
         "//core:node_search",
         "//core:packed",
+        "//core:probe",
         "//core:queries",
         "//core:repairs",
         "//core:seq_lock",
         "//core:side",
         "//core:sweep",
+        "//core:update_pass",
     ],
 )
 
@@ -51,6 +63,7 @@ cc_library(
         "sorted_keys.h",
     ],
     deps = [
+        "//core:bulk_load",
         "//core:events",
         "//core:graphviz",
         "//core:inline_vector",
@@ -59,6 +72,8 @@ cc_library(
         "//core:key_masks",
         "//core:node_search",
         "//core:packed",
+        "//core:probe",
+        "//core:string_hints",
     ],
 )
 
@@ -69,7 +84,9 @@ cc_library(
     deps = [
         ":abtree",
         ":options",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -80,7 +97,9 @@ cc_library(
     deps = [
         ":abtree",
         ":options",
+        "//core:bulk_load",
         "//core:dictionary",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -94,6 +113,7 @@ cc_library(
         "//core:options",
         "//core:textbook_locks",
         "//core:ttas_lock",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -155,13 +175,12 @@ RARE_PATHS = [
     "reclaim",
     "retry",
     "scan-locked",
-    "scan-retry",
 ]
 
 dictionary_test(
     name = "tiny_occ_abtree_test",
     contract = False,
-    events = RARE_PATHS,
+    events = RARE_PATHS + ["scan-retry"],
     header = "trees/abtree/test_variants.h",
     progress = "blocking",
     scenarios = REBALANCING_RACES,
@@ -177,7 +196,10 @@ dictionary_test(
     events = RARE_PATHS + ["elimination"],
     header = "trees/abtree/test_variants.h",
     progress = "blocking",
-    scenarios = ELIMINATION_RACES,
+    scenarios = ELIMINATION_RACES + [
+        INSERT_BEFORE_A_POP,
+        UPDATE_IN_FLIGHT,
+    ],
     steps = 40000000,
     strict = "c++",
     type = "grove::detail::abtree::TinyElimAbTree",

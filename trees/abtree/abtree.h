@@ -44,6 +44,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -53,23 +54,28 @@
 #include <utility>
 #include <vector>
 
-#include "core/backoff.h"
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/find_many.h"
-#include "core/inspection.h"
-#include "core/node_search.h"
-#include "core/packed.h"
-#include "core/queries.h"
-#include "core/seq_lock.h"
-#include "core/sweep.h"
-#include "trees/abtree/heap_storage.h"
-#include "trees/abtree/inspector.h"
-#include "trees/abtree/range_query.h"
-#include "trees/abtree/rebalancer.h"
-#include "trees/abtree/skeleton.h"
+#include "../../core/backoff.h"
+#include "../../core/bulk_load.h"
+#include "../../core/commit.h"
+#include "../../core/dictionary.h"
+#include "../../core/events.h"
+#include "../../core/find_many.h"
+#include "../../core/inspection.h"
+#include "../../core/navigation.h"
+#include "../../core/packed.h"
+#include "../../core/probe.h"
+#include "../../core/queries.h"
+#include "../../core/seq_lock.h"
+#include "../../core/side.h"
+#include "../../core/sweep.h"
+#include "../../core/update_pass.h"
+#include "heap_storage.h"
+#include "inspector.h"
+#include "leaf_writer.h"
+#include "locked_end.h"
+#include "range_query.h"
+#include "rebalancer.h"
+#include "skeleton.h"
 
 namespace grove::detail::abtree {
 
@@ -77,22 +83,28 @@ enum class Elimination { kOff, kOn };
 
 template <class Key, class Value, class Compare, class Options, Elimination Eliminate,
           class Storage = HeapStorage<Options>>
-class AbTree
-    : public Queries<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key, Value> {
+class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key,
+                                 Value, Compare> {
   using Tree = Skeleton<Key, Value, Compare, Options, Storage>;
   using Leaf = typename Tree::Leaf;
   using Path = typename Tree::Path;
+  using Writer = LeafWriter<Tree>;
   using LeafLock = std::unique_lock<typename Options::Lock>;
 
  public:
+  using AbTree::Navigation::erase;
+  using AbTree::Navigation::find;
+
   AbTree() : AbTree(Compare()) {}
   template <class... ForStorage>
   explicit AbTree(const Compare& less, ForStorage&... arguments) : tree_(less, arguments...) {}
 
-  /// Figure 2. See Queries. Waits while the leaf is being changed, and takes its lock only after
-  /// changes have spoilt a hundred readings in a row.
-  template <class Visitor>
-  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It waits while the leaf is
+  /// being changed, and takes its lock only after changes have spoilt a hundred readings in a row.
+  /// This is Figure 2.
+  template <class Visitor, class K = Key>
+  [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
+    const Probe<K, Key, Compare>& key = wanted;
     const auto guard = tree_.epochs.pin();
     Reading reading = look_up(tree_.search(key).leaf(), key);
     if (!reading.found()) return visit(static_cast<const Value*>(nullptr));
@@ -100,7 +112,7 @@ class AbTree
     return visit(std::addressof(value));
   }
 
-  /// As that of Queries, but it does not branch on the result: see optional_if().
+  /// Returns a copy of the key's value, if it is present. It waits as lookup() does.
   [[gnu::always_inline]] std::optional<Value> find(const Key& wanted) const {
     const Local<Key> key = wanted;
     const auto guard = tree_.epochs.pin();
@@ -126,65 +138,42 @@ class AbTree
     });
   }
 
-  /// See Queries. Blocking.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
-    return RangeQuery(tree_, sweep).run();
+  /// Returns the entries that the sweep asks for: see Queries. Blocking, and never starved.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
+    return RangeQuery<Tree, Sweep<Lo, Hi>>::run(tree_, sweep);
   }
 
-  // [insert]
-  /// Figures 4 and 10. Blocking.
-  InsertResult<Value> insert(const Key& key, const Value& value) {
-    auto guard = tree_.epochs.pin();
-    for (;; tree_.events.count(Event::kRetry)) {
-      Path path = tree_.search(key);
-      Leaf& leaf = path.leaf();
-      Reading reading = first_reading(leaf, key);
-      if (reading.consistent() && reading.found()) return {false, reading.value.get()};
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Blocking.
+  InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-      LeafLock lock(leaf.lock, std::defer_lock);
-      if (const auto rival = lock_or_eliminate(lock, leaf, key, reading)) {
-        return {false, rival->get()};
-      }
-      if (leaf.marked()) continue;
-      const auto [slot, found] = match_under_lock(leaf, key, reading);
-      if (found) return {false, leaf.value(slot).get()};
-
-      return return_after([&] { return InsertResult<Value>{true, value}; },
-                          [&] { add(path, key, value, lock, guard); });
-    }
+  /// The same, but it moves `value` in if the key is absent.
+  InsertResult<Value> insert(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return try_add(key, std::move(value));
   }
-  // [insert]
 
-  /// Blocking. Never eliminated, since it always changes the tree.
+  /// Stores `value` for `key`, and returns the value that it replaced, if any. Blocking.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    auto guard = tree_.epochs.pin();
-    for (;; tree_.events.count(Event::kRetry)) {
-      Path path = tree_.search(key);
-      Leaf& leaf = path.leaf();
-      LeafLock lock(leaf.lock);
-      if (leaf.marked()) continue;
-      Match match = leaf.find(key, tree_.less);
-      if (!match.found) {
-        add(path, key, value, lock, guard);
-        return std::nullopt;
-      }
-
-      const Packed<Value> old = leaf.value(match.slot);
-      return return_after([&] { return std::optional<Value>(std::in_place, old.get()); },
-                          [&] {
-                            guard.reserve(Packed<Value>::kBoxed);
-                            leaf.overwrite(match.slot, Packed<Value>::make(value), tree_.storage);
-                            old.retire(guard);
-                          });
-    }
+    return assign(key, value);
   }
 
-  /// Figures 5 and 10. Blocking. Inline, because g++ returns an optional by way of the stack, with
-  /// a stall that costs a tenth of the operation.
+  /// The same, but it moves `value` in.
+  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return assign(key, std::move(value));
+  }
+
+  /// Removes `key`, and returns the value that it had, if any. Blocking. This is Figures 5 and 10.
+  // Inline, because g++ returns an optional by way of the stack, with a stall that costs a tenth of
+  // the operation.
   [[gnu::always_inline]] std::optional<Value> erase(const Key& key) {
-    auto guard = tree_.epochs.pin();
+    UpdatePass pass(tree_.generations, tree_.epochs);
     for (;; tree_.events.count(Event::kRetry)) {
-      Path path = tree_.search(key);
+      Path path = tree_.search(key, pass.works_at_an_edge());
       Leaf& leaf = path.leaf();
       Reading reading = first_reading(leaf, key);
       if (reading.consistent() && !reading.found()) return std::nullopt;
@@ -195,11 +184,50 @@ class AbTree
       Match match = match_under_lock(leaf, key, reading);
       if (!match.found) return std::nullopt;
 
-      return return_after(
-          [&] { return std::optional<Value>(std::in_place, leaf.value(match.slot).get()); },
-          [&] { remove(path, key, match.slot, lock, guard); });
+      return return_after([&] { return value_in(leaf, match); },
+                          [&] { writer(path, lock, pass).remove(match.slot); });
     }
   }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// Blocking. `change` runs once, while the key's leaf is locked.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    return with_locked_leaf(key, [&](Writer leaf, Match match) {
+      const auto decide = [&]() -> std::optional<Value> {
+        if (!match.found) return std::invoke(change, static_cast<const Value*>(nullptr));
+        const Value& now = leaf.get().value(match.slot).get();
+        return std::invoke(change, std::addressof(now));
+      };
+      return return_after(decide, [&](const std::optional<Value>& next) {
+        if (next) return leaf.store(key, match, *next);
+        if (match.found) leaf.remove(match.slot);
+      });
+    });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. Blocking.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    UpdatePass pass(tree_.generations, tree_.epochs);
+    LockedEnd held(tree_, end);
+    if (!held.lock) return std::nullopt;
+    const Leaf& leaf = held.path.leaf();
+    const std::size_t slot = leaf.outermost(end, tree_.less);
+    return return_after(
+        [&] {
+          return std::optional<std::pair<Key, Value>>(std::in_place, leaf.key(slot).get(),
+                                                      leaf.value(slot).get());
+        },
+        [&] { writer(held.path, held.lock, pass).remove(slot, [&] { held.others.clear(); }); });
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return tree_.epochs.entry_count(); }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. It waits for no thread.
+  void reclaim() { tree_.epochs.reclaim(); }
 
   Validation validate() const { return Inspector(tree_).validate(); }
   Shape shape() const { return Inspector(tree_).shape(); }
@@ -225,8 +253,16 @@ class AbTree
     }
   }
 
-  /// Frees all threads' garbage, as far as running operations allow.
-  void reclaim() { tree_.epochs.reclaim(); }
+  /// For a constructor.
+  template <class R>
+  void load(R& sorted) {
+    tree_.load(SortedEntries<Key, Value>(sorted, tree_.less));
+  }
+
+  /// For a constructor whose storage already holds entries.
+  void count_stored(std::size_t entries) {
+    tree_.epochs.pin().count_entries(static_cast<std::ptrdiff_t>(entries));
+  }
 
   /// Gives back to the storage all the nodes that it can.
   void tidy_up() {
@@ -256,8 +292,63 @@ class AbTree
     }
   };
 
+  // [insert]
+  /// Figures 4 and 10.
+  template <class Source>
+  [[gnu::always_inline]] InsertResult<Value> try_add(const Key& key, Source&& value) {
+    UpdatePass pass(tree_.generations, tree_.epochs);
+    for (;; tree_.events.count(Event::kRetry)) {
+      Path path = tree_.search(key, pass.works_at_an_edge());
+      Leaf& leaf = path.leaf();
+      Reading reading = first_reading(leaf, key);
+      if (reading.consistent() && reading.found()) return {false, reading.value.get()};
+
+      LeafLock lock(leaf.lock, std::defer_lock);
+      if (const auto rival = lock_or_eliminate(lock, leaf, key, reading)) {
+        return {false, rival->get()};
+      }
+      if (leaf.marked()) continue;
+      const auto [slot, found] = match_under_lock(leaf, key, reading);
+      if (found) return {false, leaf.value(slot).get()};
+
+      return return_after([&] { return InsertResult<Value>{true, value}; },
+                          [&] { writer(path, lock, pass).add(key, std::forward<Source>(value)); });
+    }
+  }
+  // [insert]
+
+  template <class Source>
+  std::optional<Value> assign(const Key& key, Source&& value) {
+    return with_locked_leaf(key, [&](Writer leaf, Match match) {
+      return return_after([&] { return value_in(leaf.get(), match); },
+                          [&] { leaf.store(key, match, std::forward<Source>(value)); });
+    });
+  }
+
+  /// For the updates that are never eliminated, since they may always change the tree.
+  template <class Update>
+  std::optional<Value> with_locked_leaf(const Key& key, const Update& update) {
+    UpdatePass pass(tree_.generations, tree_.epochs);
+    for (;; tree_.events.count(Event::kRetry)) {
+      Path path = tree_.search(key, pass.works_at_an_edge());
+      LeafLock lock(path.leaf().lock);
+      if (path.leaf().marked()) continue;
+      return update(writer(path, lock, pass), path.leaf().find(key, tree_.less));
+    }
+  }
+
+  [[gnu::always_inline]] Writer writer(const Path& path, LeafLock& lock,
+                                       UpdatePass& pass) noexcept {
+    return {tree_, path, lock, pass};
+  }
+
+  [[gnu::always_inline]] static std::optional<Value> value_in(const Leaf& leaf, Match match) {
+    if (!match.found) return std::nullopt;
+    return std::optional<Value>(std::in_place, leaf.value(match.slot).get());
+  }
+
   // [read]
-  [[gnu::always_inline]] Reading read_once(const Leaf& leaf, const Key& key) const {
+  [[gnu::always_inline]] Reading read_once(const Leaf& leaf, const auto& key) const {
     const std::uint64_t version = leaf.version().read();
     Match match = leaf.find(key, tree_.less);
     Packed<Value> value = leaf.value(match.slot);
@@ -265,7 +356,7 @@ class AbTree
   }
 
   /// The paper's searchLeaf.
-  [[gnu::always_inline]] Reading read_consistently(const Leaf& leaf, const Key& key) const {
+  [[gnu::always_inline]] Reading read_consistently(const Leaf& leaf, const auto& key) const {
     for (unsigned tries = 0; tries < kOptimisticReadings; ++tries, leaf.version().read_stable()) {
       if (Reading reading = read_once(leaf, key); reading.consistent()) [[likely]]
         return reading;
@@ -275,13 +366,13 @@ class AbTree
   // [read]
 
   /// The paper tries for ever, but a reader that starves is pinned, and so holds all garbage back.
-  [[gnu::noinline, gnu::cold]] Reading read_under_lock(const Leaf& leaf, const Key& key) const {
+  [[gnu::noinline, gnu::cold]] Reading read_under_lock(const Leaf& leaf, const auto& key) const {
     const std::lock_guard held(leaf.lock);
     return read_once(leaf, key);
   }
 
   /// What a lookup is to return. Only `found()` and the value mean anything.
-  [[gnu::always_inline]] Reading look_up(const Leaf& leaf, const Key& key) const {
+  [[gnu::always_inline]] Reading look_up(const Leaf& leaf, const auto& key) const {
     if constexpr (requires { requires Options::kEliminateFinds; }) {
       Reading first = read_once(leaf, key);
       return first.consistent() ? first : read_or_eliminate(leaf, key, first);
@@ -291,7 +382,7 @@ class AbTree
   }
 
   /// The record is quicker to read than the slots, so it fits between two changes more often.
-  [[gnu::noinline]] Reading read_or_eliminate(const Leaf& leaf, const Key& key,
+  [[gnu::noinline]] Reading read_or_eliminate(const Leaf& leaf, const auto& key,
                                               const Reading& first) const {
     for (unsigned tries = 1; tries < kOptimisticReadings; ++tries) {
       leaf.version().read_stable();
@@ -321,7 +412,7 @@ class AbTree
 
   /// The value of the leaf's last change, if that inserted or erased `key` after `reading` began.
   std::optional<Packed<Value>> changed_since(const Reading& reading, const Leaf& leaf,
-                                             const Key& key) const {
+                                             const auto& key) const {
     // The record is that of the change which made the version what it is.
     if (const std::uint64_t version = leaf.version().read(); version > reading.version) {
       const auto record = leaf.record();
@@ -335,47 +426,13 @@ class AbTree
   }
   // [eliminate]
 
-  bool equivalent(const Key& a, const Key& b) const {
+  bool equivalent(const Key& a, const auto& b) const {
     return !tree_.less(a, b) && !tree_.less(b, a);
   }
 
   /// The paper searches the leaf again. That is needless if its version is still the same.
   Match match_under_lock(const Leaf& leaf, const Key& key, const Reading& reading) const {
     return leaf.version().validate(reading.version) ? reading.match : leaf.find(key, tree_.less);
-  }
-
-  /// Inserts a key that the locked leaf lacks.
-  void add(const Path& path, const Key& key, const Value& value, LeafLock& lock,
-           EpochDomain::Guard& guard) {
-    Unpublished new_key(key);
-    Unpublished new_value(value);
-    if (path.leaf().size() < Options::kMaxSize) [[likely]] {
-      return path.leaf().insert({new_key.release(), new_value.release()}, tree_.storage);
-    }
-    Rebalancer rebalancer(tree_, guard);
-    // If the parent has been replaced, the paper unlocks the leaf and starts again. Keeping the
-    // lock does as well: the search must end at the same leaf, and only finds its new parent.
-    for (Path latest = path; !rebalancer.split_leaf(latest, {new_key.peek(), new_value.peek()});
-         latest = tree_.search(key)) {
-      tree_.events.count(Event::kRetry);
-    }
-    new_key.release();
-    new_value.release();
-    lock.unlock();
-    rebalancer.repair(std::addressof(key));
-  }
-
-  /// Erases the key in that slot of the locked leaf.
-  [[gnu::always_inline]] void remove(const Path& path, const Key& key, std::size_t slot,
-                                     LeafLock& lock, EpochDomain::Guard& guard) {
-    Leaf& leaf = path.leaf();
-    guard.reserve(Packed<Key>::kBoxed + Packed<Value>::kBoxed);
-    leaf.erase(slot, tree_.storage);
-    leaf.key(slot).retire(guard);
-    leaf.value(slot).retire(guard);
-    const bool underfull = leaf.size() < Options::kMinSize && !path.at_root();
-    lock.unlock();
-    if (underfull) Rebalancer(tree_, guard).repair(std::addressof(key));
   }
 
   Tree tree_;

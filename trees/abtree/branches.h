@@ -3,12 +3,14 @@
 
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cassert>
 #include <cstddef>
 #include <span>
 
-#include "core/packed.h"
+#include "../../core/bulk_load.h"
+#include "../../core/packed.h"
 
 namespace grove::detail::abtree {
 
@@ -23,6 +25,21 @@ template <class Key, class Node, std::size_t Capacity>
 class Branches {
  public:
   explicit Branches(Node* only) noexcept { children_[0] = only; }
+
+  /// The arrays are large and mostly unused, so only the part in use is ever written.
+  Branches(const Branches& other) noexcept : Branches(other.child(0)) {
+    append_from(other, 1, other.size());
+  }
+  Branches& operator=(const Branches&) = delete;
+
+  /// The row of some subtrees that were built from `sorted` entries.
+  static Branches over(std::span<const Loaded<Node>> subtrees, const auto& sorted) noexcept {
+    Branches row(subtrees[0].node);
+    for (const auto& [node, first] : subtrees.subspan(1)) {
+      row.append(Packed<Key>::borrow(sorted[first].first), node);
+    }
+    return row;
+  }
 
   std::size_t size() const noexcept { return size_; }
   Node* child(std::size_t index) const noexcept { return children_[index]; }
@@ -58,12 +75,15 @@ class Branches {
 
  private:
   void append_from(const Branches& other, std::size_t begin, std::size_t end) noexcept {
-    for (std::size_t i = begin; i < end; ++i) append(other.separator(i - 1), other.child(i));
+    assert(size_ + end - begin <= Capacity);
+    std::copy_n(&other.separators_[begin - 1], end - begin, &separators_[size_ - 1]);
+    std::copy_n(other.children_.data() + begin, end - begin, children_.data() + size_);
+    size_ += end - begin;
   }
 
   std::size_t size_ = 1;
-  std::array<Packed<Key>, Capacity - 1> separators_{};
-  std::array<Node*, Capacity> children_{};
+  std::array<Packed<Key>, Capacity> separators_;
+  std::array<Node*, Capacity> children_;
 };
 
 }  // namespace grove::detail::abtree

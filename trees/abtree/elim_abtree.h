@@ -5,9 +5,10 @@
 
 #include <functional>
 
-#include "core/dictionary.h"
-#include "trees/abtree/abtree.h"
-#include "trees/abtree/options.h"
+#include "../../core/bulk_load.h"
+#include "../../core/dictionary.h"
+#include "abtree.h"
+#include "options.h"
 
 namespace grove {
 
@@ -21,8 +22,17 @@ template <class Key, class Value, class Compare = std::less<Key>, class Options 
 class ElimAbTree : public detail::abtree::AbTree<Key, Value, Compare, Options,
                                                  detail::abtree::Elimination::kOn> {
  public:
+  /// Makes an empty tree.
   ElimAbTree() = default;
+  /// Makes an empty tree with this order.
   explicit ElimAbTree(const Compare& less) : ElimAbTree::AbTree(less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit ElimAbTree(R&& sorted, const Compare& less = Compare()) : ElimAbTree(less) {
+    this->load(sorted);
+  }
 };
 
 }  // namespace grove

@@ -6,7 +6,7 @@
 #include <atomic>
 #include <utility>
 
-#include "core/node_pool.h"
+#include "../../core/node_pool.h"
 
 namespace grove::detail::abtree {
 

@@ -9,9 +9,9 @@
 #include <ostream>
 #include <string>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "trees/abtree/reshaper.h"
+#include "../../core/graphviz.h"
+#include "../../core/inspection.h"
+#include "reshaper.h"
 
 namespace grove::detail::abtree {
 

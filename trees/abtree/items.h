@@ -10,10 +10,10 @@
 #include <limits>
 #include <span>
 
-#include "core/inline_vector.h"
-#include "core/key_masks.h"
-#include "core/node_search.h"
-#include "core/packed.h"
+#include "../../core/inline_vector.h"
+#include "../../core/key_masks.h"
+#include "../../core/node_search.h"
+#include "../../core/packed.h"
 
 namespace grove::detail::abtree {
 
@@ -32,12 +32,18 @@ class Items : public InlineVector<Item<Key, Value>, Capacity> {
   template <class Predicate>
   void filter(Predicate wanted) {
     const auto unwanted = [&](const Element& item) { return !wanted(item.key.get()); };
-    this->truncate(this->size() - std::ranges::remove_if(*this, unwanted).size());
+    const Element* end = std::remove_if(this->begin(), this->end(), unwanted);
+    this->truncate(static_cast<std::size_t>(end - this->begin()));
   }
 
   /// Their keys should be distinct.
   template <class Compare>
   std::span<Element> sorted(const Compare& less) {
+    // A leaf is in order when it is made, and stays so under ascending inserts.
+    const auto by_key = [&](const Element& a, const Element& b) {
+      return less(a.key.get(), b.key.get());
+    };
+    if (std::is_sorted(this->begin(), this->end(), by_key)) return *this;
     if constexpr (VectorSearchable<Key, Compare>) {
       if (this->size() <= kCounted) return sort_by_counting();
     }

@@ -8,18 +8,21 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 
-#include "core/cache_line.h"
-#include "core/node_search.h"
-#include "core/packed.h"
-#include "core/seq_lock.h"
-#include "trees/abtree/branches.h"
-#include "trees/abtree/items.h"
-#include "trees/abtree/reshaper.h"
-#include "trees/abtree/slots.h"
-#include "trees/abtree/sorted_keys.h"
+#include "../../core/cache_line.h"
+#include "../../core/lanes.h"
+#include "../../core/node_search.h"
+#include "../../core/packed.h"
+#include "../../core/seq_lock.h"
+#include "../../core/side.h"
+#include "branches.h"
+#include "items.h"
+#include "reshaper.h"
+#include "slots.h"
+#include "sorted_keys.h"
 
 namespace grove::detail::abtree {
 
@@ -71,12 +74,12 @@ struct alignas(kLineAligned<Key, typename Options::Lock>) Inner
       if (i > 0) keys.push_back(row.separator(i - 1).get());
       storage.initialise(links[i], row.child(i));
     }
-    hints = Hints(keys);
+    hints = keys.template make_hints<Hints>();
   }
 
   /// The index of the child for `key`.
-  template <class Compare>
-  [[gnu::always_inline]] std::size_t route(const Key& key, const Compare& less) const {
+  template <class K, class Compare>
+  [[gnu::always_inline]] std::size_t route(const K& key, const Compare& less) const {
     return keys.template route<Options::kSearch>(key, less, hints);
   }
 
@@ -116,11 +119,17 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
     for (std::size_t slot = 0; slot < items.size(); ++slot) write(slot, items[slot]);
   }
 
+  /// For a leaf that is being filled, and that no other thread has seen.
+  void append(Item item) noexcept {
+    write(size(), item);
+    occupied_.store(occupied() << 1 | 1, std::memory_order_relaxed);
+  }
+
   // These need the lock, or a check of the version afterwards. Each load acquires from the
   // release stores below, as a Version requires.
 
   const Version& version() const noexcept { return version_; }
-  std::size_t size() const noexcept { return static_cast<std::size_t>(std::popcount(occupied())); }
+  std::size_t size() const noexcept { return count_bits(occupied()); }
   Packed<Key> key(std::size_t slot) const {
     return slots_.key(slot).load(std::memory_order_acquire);
   }
@@ -128,16 +137,29 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
     return slots_.value(slot).load(std::memory_order_acquire);
   }
 
-  template <class Compare>
-  [[gnu::always_inline]] Match find(const Key& wanted, const Compare& less) const {
+  template <class K, class Compare>
+  [[gnu::always_inline]] Match find(const K& wanted, const Compare& less) const {
     return slots_.find(occupied(), wanted, less);
   }
 
   void append_to(Items& items) const noexcept {
+    Item* next = items.end();
     for (Bits rest = occupied(); rest != 0; rest &= rest - 1) {
       const auto slot = static_cast<std::size_t>(std::countr_zero(rest));
-      items.push_back({key(slot), value(slot)});
+      std::construct_at(next++, Item{key(slot), value(slot)});
     }
+    items.extend_to(next);
+  }
+
+  /// The slot of the least or the greatest key. The leaf must not be empty.
+  template <class Compare>
+  std::size_t outermost(Side end, const Compare& less) const {
+    auto best = static_cast<std::size_t>(std::countr_zero(occupied()));
+    for (Bits rest = occupied(); (rest &= rest - 1) != 0;) {
+      const auto slot = static_cast<std::size_t>(std::countr_zero(rest));
+      if (less(key(slot).get(), key(best).get()) == (end == kLeft)) best = slot;
+    }
+    return best;
   }
 
   /// The entry that the last change inserted or erased, if it was such a change.

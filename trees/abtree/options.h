@@ -5,11 +5,11 @@
 
 #include <cstddef>
 
-#include "core/mcs_lock.h"
-#include "core/node_search.h"
-#include "core/options.h"
-#include "core/textbook_locks.h"
-#include "core/ttas_lock.h"
+#include "../../core/mcs_lock.h"
+#include "../../core/node_search.h"
+#include "../../core/options.h"
+#include "../../core/textbook_locks.h"
+#include "../../core/ttas_lock.h"
 
 namespace grove {
 
@@ -23,14 +23,16 @@ struct AbTreeOptions : CommonOptions {
   /// The lock of each node: any class with lock(), try_lock() and unlock() that do not throw.
   using Lock = TtasLock;
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h).
+  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h), and
+  /// strings by four bytes (core/string_hints.h).
   static constexpr bool kHints = true;
   /// With kFastest: whether leaves find integers and strings by a byte (core/fingerprints.h).
   static constexpr bool kFingerprints = true;
   /// Whether a search asks for a leaf's worth of cache lines as soon as it knows a node's address.
   static constexpr bool kPrefetch = true;
-  /// How often an ascending range query tries without locks before it locks its leaves.
-  static constexpr unsigned kOptimisticScans = 3;
+  /// Whether a split or merge at the end of a node expects more of the same, as from ascending
+  /// keys: see Reshaper. The thread's next searches then try the edge of the tree first.
+  static constexpr bool kUnevenSplits = true;
   /// Whether a lookup that an insert or erase of its own key disturbs takes its answer from that
   /// update, and so need not read the leaf again (the end of the paper's Section 4).
   static constexpr bool kEliminateFinds = false;
@@ -45,6 +47,7 @@ struct AbTreeOptions::Paper : AbTreeOptions {
   using Lock = TextbookMcsLock;
   static constexpr NodeSearch kSearch = NodeSearch::kLinear;
   static constexpr bool kPrefetch = false;
+  static constexpr bool kUnevenSplits = false;
   static constexpr bool kHugePages = false;
 };
 

@@ -26,11 +26,11 @@
 #include <optional>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/events.h"
-#include "trees/abtree/nodes.h"
-#include "trees/abtree/replacement.h"
-#include "trees/abtree/reshaper.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "nodes.h"
+#include "replacement.h"
+#include "reshaper.h"
 
 namespace grove::detail::abtree {
 
@@ -54,7 +54,7 @@ class Rebalancer {
     typename Leaf::Items items;
     path.leaf().append_to(items);
     items.push_back(added);
-    const auto [top, event] = Shapes(step, path.at_root()).split_leaf(items);
+    const auto [top, event] = Shapes(step, path.at_root()).split_leaf(items, added.key);
     step.commit(*path.parent, path.index, top, {path.node});
     tree_.events.count(event);
     return true;

@@ -8,9 +8,9 @@
 #include <span>
 #include <utility>
 
-#include "core/epoch.h"
-#include "core/inline_vector.h"
-#include "trees/abtree/nodes.h"
+#include "../../core/epoch.h"
+#include "../../core/inline_vector.h"
+#include "nodes.h"
 
 namespace grove::detail::abtree {
 

@@ -3,6 +3,11 @@
 ///
 /// This is sequential code. The OCC-ABtree runs it under locks, and the lock-free ABtree between an
 /// LLX and an SCX.
+///
+/// The papers always split in the middle. Ascending keys then leave every node half empty, and
+/// split twice as often as they need. With `kUnevenSplits`, a node that overflows at one of its
+/// ends is cut as near to that end as is legal. Likewise a first or last child that has become too
+/// small is merged whenever that fits, since a queue would soon empty whatever it was given.
 
 #pragma once
 
@@ -10,7 +15,8 @@
 #include <cstdint>
 #include <span>
 
-#include "core/events.h"
+#include "../../core/events.h"
+#include "../../core/packed.h"
 
 namespace grove::detail::abtree {
 
@@ -31,6 +37,8 @@ class Reshaper {
 
   static constexpr std::size_t kMinSize = Tree::Options::kMinSize;
   static constexpr std::size_t kMaxSize = Tree::Options::kMaxSize;
+
+  static constexpr bool kUneven = requires { requires Tree::Options::kUnevenSplits; };
 
   static_assert(kMinSize >= 2, "kMinSize must be at least 2");
   static_assert(
@@ -58,7 +66,12 @@ class Reshaper {
   ///
   ///     [1 2 4] + 3   -->    (tagged 3)
   ///                          [1 2] [3 4]
-  Result split_leaf(Items& items) { return {above_split(halves(items)), Event::kLeafSplit}; }
+  Result split_leaf(Items& items, Packed<typename Tree::Key> added) {
+    const std::span sorted = builder_.sorted(items);
+    const std::size_t left =
+        cut(sorted.size(), sorted.front().key.is(added), sorted.back().key.is(added));
+    return {above_split(two_leaves(sorted, left)), Event::kLeafSplit};
+  }
 
   /// Moves the two children of a tagged node into its parent. If they do not fit, the parent is
   /// split, and the tag moves up a level.
@@ -70,7 +83,8 @@ class Reshaper {
     const Row old_row = builder_.row(parent);
     const Row row = old_row.splice(index, 1, builder_.row(old_row.child(index)));
     if (row.size() <= kMaxSize) return {builder_.inner(row, Kind::kInner), Event::kAbsorb};
-    return {above_split(halves(row)), Event::kInnerSplit};
+    const std::size_t left = cut(row.size(), index == 0, index + 1 == old_row.size());
+    return {above_split(two_inner(row, left)), Event::kInnerSplit};
   }
 
   /// Pools that child of `parent` with the next, one of them being underfull. If there is enough
@@ -81,7 +95,9 @@ class Reshaper {
   Result pool(Node* parent, std::size_t first) {
     const Row old_row = builder_.row(parent);
     const Row pair = old_row.slice(first, first + 2);
-    const bool merge = Tree::size(*pair.child(0)) + Tree::size(*pair.child(1)) < 2 * kMinSize;
+    const std::size_t total = Tree::size(*pair.child(0)) + Tree::size(*pair.child(1));
+    const bool at_an_end = first == 0 || first + 2 == old_row.size();
+    const bool merge = total < 2 * kMinSize || (kUneven && at_an_end && total <= kMaxSize);
     const Row pooled =
         pair.child(0)->kind == Kind::kLeaf ? pool_leaves(pair, merge) : pool_inner(pair, merge);
     const Row row = old_row.splice(first, 2, pooled);
@@ -100,31 +116,32 @@ class Reshaper {
     Items items;
     builder_.append(pair.child(0), items);
     builder_.append(pair.child(1), items);
-    return merge ? Row(builder_.leaf(items)) : halves(items);
+    if (merge) return Row(builder_.leaf(items));
+    return two_leaves(builder_.sorted(items), items.size() / 2);
   }
 
   /// The separator between the two comes down to stand between their children.
   Row pool_inner(const Row& pair, bool merge) {
     Row row = builder_.row(pair.child(0));
     row.append(pair.separator(0), builder_.row(pair.child(1)));
-    return merge ? Row(builder_.inner(row, Kind::kInner)) : halves(row);
+    return merge ? Row(builder_.inner(row, Kind::kInner)) : two_inner(row, row.size() / 2);
   }
 
-  /// Two new inner nodes that share the children evenly.
-  Row halves(const Row& row) {
-    const std::size_t middle = row.size() / 2;
-    Row pair(builder_.inner(row.slice(0, middle), Kind::kInner));
-    pair.append(row.separator(middle - 1),
-                builder_.inner(row.slice(middle, row.size()), Kind::kInner));
+  /// How many of the items of a node that overflows go to the left.
+  static std::size_t cut(std::size_t items, bool grew_at_start, bool grew_at_end) noexcept {
+    if (kUneven && grew_at_end) return items - kMinSize;
+    return kUneven && grew_at_start ? kMinSize : items / 2;
+  }
+
+  Row two_inner(const Row& row, std::size_t left) {
+    Row pair(builder_.inner(row.slice(0, left), Kind::kInner));
+    pair.append(row.separator(left - 1), builder_.inner(row.slice(left, row.size()), Kind::kInner));
     return pair;
   }
 
-  /// Two new leaves that share the entries evenly.
-  Row halves(Items& items) {
-    const std::span sorted = builder_.sorted(items);
-    const std::size_t middle = sorted.size() / 2;
-    Row pair(builder_.leaf(sorted.first(middle)));
-    pair.append(sorted[middle].key, builder_.leaf(sorted.subspan(middle)));
+  Row two_leaves(std::span<const typename Tree::Leaf::Item> sorted, std::size_t left) {
+    Row pair(builder_.leaf(sorted.first(left)));
+    pair.append(sorted[left].key, builder_.leaf(sorted.subspan(left)));
     return pair;
   }
 

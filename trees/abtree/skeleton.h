@@ -7,19 +7,25 @@
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <type_traits>
+#include <utility>
 
-#include "core/cache_line.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/fingerprints.h"
-#include "core/node_search.h"
-#include "core/packed.h"
-#include "core/repairs.h"
-#include "core/seq_lock.h"
-#include "trees/abtree/nodes.h"
-#include "trees/abtree/slots.h"
-#include "trees/abtree/sorted_keys.h"
+#include "../../core/bulk_load.h"
+#include "../../core/cache_line.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/exceptions.h"
+#include "../../core/fingerprints.h"
+#include "../../core/generations.h"
+#include "../../core/journal.h"
+#include "../../core/node_search.h"
+#include "../../core/packed.h"
+#include "../../core/repairs.h"
+#include "../../core/seq_lock.h"
+#include "nodes.h"
+#include "slots.h"
+#include "sorted_keys.h"
 
 namespace grove::detail::abtree {
 
@@ -61,12 +67,9 @@ class Skeleton {
       entry_ = storage.template entry<Inner, Leaf>();
     } else {
       Leaf* root = storage.template make<Leaf>();
-      try {
-        entry_ = storage.template make<Inner>(Kind::kInner, typename Inner::Row(root), storage);
-      } catch (...) {
-        storage.dispose(root);
-        throw;
-      }
+      const typename Inner::Row row(root);
+      entry_ = or_undo([&] { return storage.template make<Inner>(Kind::kInner, row, storage); },
+                       [&] { storage.dispose(root); });
     }
   }
 
@@ -75,6 +78,31 @@ class Skeleton {
   ~Skeleton() {
     epochs.drain();
     if constexpr (!Storage::kDurable) destroy_subtree(entry_);
+  }
+
+  /// Fills a new tree, which no other thread has seen.
+  void load(std::span<const std::pair<Key, Value>> sorted) {
+    if (sorted.empty()) return;
+    auto guard = epochs.pin();
+    auto made = scaffold<Node>([this](Node* node) { destroy(node); });
+    const auto leaf = [&](std::size_t begin, std::size_t end) {
+      Leaf* node = made.add([&] { return storage.template make<Leaf>(); });
+      for (const auto& [key, value] : sorted.subspan(begin, end - begin)) {
+        Unpublished<Key> new_key(key);
+        Unpublished<Value> new_value(value);
+        node->append({new_key.release(), new_value.release()});
+      }
+      return node;
+    };
+    const auto inner = [&](std::span<const Loaded<Node>> children) {
+      const auto row = Inner::Row::over(children, sorted);
+      return made.add([&] { return storage.template make<Inner>(Kind::kInner, row, storage); });
+    };
+    Node* top = load_levels<Node, Options>(sorted.size(), leaf, inner);
+    made.release();
+    destroy(root());
+    storage.initialise(entry_->links[0], top);
+    guard.count_entries(std::ssize(sorted));
   }
 
   /// The sentinel above the root. It has one child and is never replaced.
@@ -91,8 +119,8 @@ class Skeleton {
 
   /// Walks towards `key`, without locks, until it meets a leaf or `stop(path)` is true. A null key
   /// is less than all others.
-  template <class Stop>
-  [[gnu::always_inline]] Path walk(const Key* key, Stop stop) const {
+  template <class K, class Stop>
+  [[gnu::always_inline]] Path walk(const K* key, Stop stop) const {
     Path path{.parent = entry_, .node = root()};
     while (path.node->kind != Kind::kLeaf && !stop(path)) {
       Inner& inner = path.inner();
@@ -103,8 +131,32 @@ class Skeleton {
   }
 
   /// The path to a leaf whose key range contains `key`, and that was in the tree during the call.
-  [[gnu::always_inline]] Path search(const Key& key) const {
+  template <class K>
+  [[gnu::always_inline]] Path search(const K& key) const {
     return walk(std::addressof(key), [](const Path&) { return false; });
+  }
+
+  /// The same for an update. A thread that appends keys, or erases the oldest, keeps to one edge of
+  /// the tree, where one comparison in each node is enough. `at_an_edge` says whether to try that,
+  /// and is cleared when it fails.
+  [[gnu::always_inline]] Path search(const Key& key, bool& at_an_edge) const {
+    if (!at_an_edge) [[likely]]
+      return search(key);
+    Path path{.parent = entry_, .node = root()};
+    while (path.node->kind != Kind::kLeaf) {
+      Inner& inner = path.inner();
+      std::size_t index = inner.keys.size();
+      if (index > 0 && less(key, inner.keys[index - 1])) {
+        index = 0;
+        if (!less(key, inner.keys[0])) {
+          at_an_edge = false;
+          index = inner.route(key, less);
+        }
+      }
+      path = {path.parent, &inner, storage.template follow<Node>(inner.links[index]), path.index,
+              index};
+    }
+    return path;
   }
 
   static std::size_t size(const Node& node) noexcept {
@@ -143,6 +195,8 @@ class Skeleton {
   [[no_unique_address]] Storage storage;
   [[no_unique_address]] EventCounter<Options::kCountEvents> events;
   Repairs repairs;
+  mutable Generations generations;
+  mutable Journal<Key, Value, Options> journal;
   mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
 
  private:
@@ -150,6 +204,15 @@ class Skeleton {
   static constexpr std::size_t kPrefetchBytes = std::min(sizeof(Leaf), sizeof(Inner));
 
   void destroy_subtree(Node* node) noexcept {
+    if (node->kind != Kind::kLeaf) {
+      const auto& inner = *static_cast<Inner*>(node);
+      for (std::size_t i = 0; i < inner.size(); ++i) destroy_subtree(child(inner, i));
+    }
+    destroy(node);
+  }
+
+  /// Frees one node, and a leaf's entries with it.
+  void destroy(Node* node) noexcept {
     if (node->kind == Kind::kLeaf) {
       typename Leaf::Items items;
       static_cast<Leaf*>(node)->append_to(items);
@@ -157,9 +220,6 @@ class Skeleton {
         item.key.destroy();
         item.value.destroy();
       }
-    } else {
-      const auto& inner = *static_cast<Inner*>(node);
-      for (std::size_t i = 0; i < inner.size(); ++i) destroy_subtree(child(inner, i));
     }
     dispatch(node, [this](auto* typed) { storage.dispose(typed); });
   }

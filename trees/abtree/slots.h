@@ -11,9 +11,10 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/fingerprints.h"
-#include "core/node_search.h"
-#include "core/packed.h"
+#include "../../core/fingerprints.h"
+#include "../../core/node_search.h"
+#include "../../core/packed.h"
+#include "../../core/probe.h"
 
 namespace grove::detail::abtree {
 
@@ -34,8 +35,8 @@ class PlainSlots {
   }
 
   /// Which of the `occupied` slots holds `wanted`.
-  template <class Compare>
-  [[gnu::always_inline]] Match find(std::uint32_t occupied, const Key& wanted,
+  template <class K, class Compare>
+  [[gnu::always_inline]] Match find(std::uint32_t occupied, const K& wanted,
                                     const Compare& less) const {
     const std::size_t slot = find_slot<Method, Capacity>(keys_.data(), occupied, wanted, less);
     return {slot % kNoSlot, slot != kNoSlot};
@@ -58,8 +59,18 @@ class FingerprintedSlots {
     prints_.set(slot, key.get());
   }
 
-  template <class Compare>
-  [[gnu::always_inline]] Match find(std::uint32_t occupied, const Key& wanted,
+  template <class K, class Compare>
+  Match find(std::uint32_t occupied, const K& wanted, const Compare& less) const {
+    for (; occupied != 0; occupied &= occupied - 1) {
+      const auto slot = static_cast<std::size_t>(std::countr_zero(occupied));
+      const Key& other = key(slot).load(std::memory_order_acquire).get();
+      if (!less(other, wanted) && !less(wanted, other)) return {slot, true};
+    }
+    return {0, false};
+  }
+
+  template <SearchedAs<Key> K, class Compare>
+  [[gnu::always_inline]] Match find(std::uint32_t occupied, const K& wanted,
                                     const Compare& /*less*/) const {
     std::uint32_t rest = prints_.candidates(wanted) & occupied;
     if (Packed<Key>::kBoxed && rest == 0) return {0, false};

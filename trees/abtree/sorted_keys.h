@@ -5,18 +5,19 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
+#include <string_view>
 #include <type_traits>
 
-#include "core/inline_vector.h"
-#include "core/key_hints.h"
-#include "core/node_search.h"
+#include "../../core/inline_vector.h"
+#include "../../core/key_hints.h"
+#include "../../core/node_search.h"
+#include "../../core/probe.h"
+#include "../../core/string_hints.h"
 
 namespace grove::detail::abtree {
 
-struct NoHints {
-  NoHints() = default;
-  explicit NoHints(const auto& /*keys*/) noexcept {}
-};
+struct NoHints {};
 
 template <class Key, class Compare, class Options>
 struct ChooseHints : std::type_identity<NoHints> {};
@@ -25,7 +26,12 @@ template <MaskableKey Key, class Compare, class Options>
   requires(Options::kHints && Options::kSearch == NodeSearch::kFastest && UsualOrder<Key, Compare>)
 struct ChooseHints<Key, Compare, Options> : std::type_identity<KeyHints<Key>> {};
 
-/// KeyHints where they work and the options ask for them, and otherwise NoHints.
+template <class Compare, class Options>
+  requires(Options::kHints && Options::kSearch == NodeSearch::kFastest &&
+           UsualOrder<std::string, Compare>)
+struct ChooseHints<std::string, Compare, Options> : std::type_identity<StringHints> {};
+
+/// KeyHints or StringHints where they work and the options ask for them, and otherwise NoHints.
 template <class Key, class Compare, class Options>
 using HintsFor = typename ChooseHints<Key, Compare, Options>::type;
 
@@ -37,28 +43,33 @@ class SortedKeys : public InlineVector<Key, Capacity> {
     if constexpr (std::is_integral_v<Key>) std::fill_n(this->begin(), Capacity, Key{});
   }
 
-  /// How many keys are at most `key`: among separators, the index of the child for `key`.
-  template <NodeSearch Method, class Compare>
-  [[gnu::always_inline]] std::size_t route(const Key& key, const Compare& less) const {
-    return rank<Method, Capacity>(this->begin(), this->size(), key, less);
+  template <class Hints>
+  Hints make_hints() const noexcept {
+    if constexpr (std::is_same_v<Hints, StringHints>) {
+      return StringHints(this->size(), key_at());
+    } else if constexpr (std::is_same_v<Hints, NoHints>) {
+      return {};
+    } else {
+      return Hints(*this);
+    }
   }
 
-  /// The same, by the hints of these keys.
-  template <NodeSearch Method, class Compare, class Hints>
-  [[gnu::always_inline]] std::size_t route(const Key& key, const Compare& less,
-                                           const Hints& hints) const {
-    if constexpr (!std::is_same_v<Hints, NoHints>) {
+  /// How many keys are at most `key`: among separators, the index of the child for `key`.
+  template <NodeSearch Method, class K, class Compare, class Hints = NoHints>
+  [[gnu::always_inline]] std::size_t route(const K& key, const Compare& less,
+                                           const Hints& hints = {}) const {
+    if constexpr (std::is_same_v<Hints, StringHints> && SearchedAs<K, Key>) {
+      return hints.rank(key, this->size(), key_at());
+    } else if constexpr (!std::is_same_v<Hints, NoHints> && std::is_same_v<K, Key>) {
       if (const auto [index, is_exact] = hints.rank(key); is_exact) [[likely]]
         return index;
     }
-    return route<Method>(key, less);
+    return rank<Method, Capacity>(this->begin(), this->size(), key, less);
   }
 
-  /// How many keys are less than `key`: the index of the child for the keys just below it.
-  template <class Compare>
-  std::size_t route_below(const Key& key, const Compare& less) const {
-    return partition_point(this->begin(), this->size(),
-                           [&](const Key& other) { return less(other, key); });
+ private:
+  auto key_at() const noexcept {
+    return [this](std::size_t index) -> const Key& { return (*this)[index]; };
   }
 };
 

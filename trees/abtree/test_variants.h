@@ -28,8 +28,9 @@ struct TinyOptions : AbTreeOptions {
 template <class Key, class Value, class Compare = std::less<Key>>
 using TinyOccAbTree = OccAbTree<Key, Value, Compare, TinyOptions<>>;
 
-/// It eliminates lookups too. TinyOccAbTree has the usual ones.
+/// It eliminates lookups too, and answers every query from the journal. TinyOccAbTree does neither.
 struct TinyElimOptions : TinyOptions<> {
+  static constexpr unsigned kOptimisticScans = 0;
   static constexpr bool kEliminateFinds = true;
 };
 

@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "grove_test")
+load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
 package(default_visibility = ["//:internal"])
 
@@ -24,25 +25,32 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         "//core:backoff",
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:cancellation",
         "//core:commit",
         "//core:dictionary",
         "//core:epoch",
         "//core:events",
+        "//core:exceptions",
         "//core:fence",
+        "//core:generations",
         "//core:graphviz",
         "//core:inspection",
+        "//core:journal",
+        "//core:navigation",
         "//core:node_pool",
         "//core:options",
         "//core:per_thread",
-        "//core:queries",
+        "//core:probe",
         "//core:rw_lock",
         "//core:seq_lock",
+        "//core:sequential",
         "//core:side",
         "//core:sweep",
-        "//core:thread_index",
         "//core:ttas_lock",
+        "//core:update_pass",
+        "//grove:prefixed_headers",
         "//uc:avl_tree",
     ],
 )
@@ -53,6 +61,7 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":ca_tree",
+        "//grove:prefixed_headers",
         "//uc:bplus_tree",
     ],
 )
@@ -110,6 +119,7 @@ dictionary_test(
         header = "trees/catree/test_variants.h",
         integers_only = True,
         progress = "blocking",
+        scenarios = [UPDATE_IN_FLIGHT],
         steps = 6000000,
         strict = "c++",
         type = "grove::detail::catree::" + type,

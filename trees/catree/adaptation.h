@@ -11,14 +11,15 @@
 #include <shared_mutex>
 #include <utility>
 
-#include "core/cancellation.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/side.h"
-#include "trees/catree/options.h"
-#include "trees/catree/route_balancer.h"
-#include "trees/catree/routing.h"
-#include "trees/catree/solo.h"
+#include "../../core/cancellation.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/exceptions.h"
+#include "../../core/side.h"
+#include "options.h"
+#include "route_balancer.h"
+#include "routing.h"
+#include "solo.h"
 
 namespace grove::detail::catree {
 
@@ -39,7 +40,7 @@ class Adaptation {
   [[gnu::noinline]] void adapt(Base& base) noexcept {
     const bool contended = std::exchange(base.statistics, 0) > Options::kMaxContention;
     const NoCancellation until_done;
-    try {
+    succeeds([&] {
       if (!contended) {
         join(base);
       } else if (const Key* middle = base.contents.middle_key()) {
@@ -48,8 +49,7 @@ class Adaptation {
       } else if constexpr (Tree::kVariant == CaVariant::kLockFree) {
         enter_lock_free_state(base);
       }
-    } catch (...) {  // NOLINT(bugprone-empty-catch)
-    }
+    });
   }
 
   /// Makes the contents the lock holder's alone. Readers or lock-free updaters that saw the lock
@@ -135,11 +135,9 @@ class Adaptation {
   /// do not want anyway.
   template <class Update>
   static void resize_to(std::size_t size, Base& base, const Update& update) {
-    try {
-      update();
-    } catch (...) {
-      if (base.contents.shape().size != size) throw;
-    }
+    catching_all(update, [&] {
+      if (base.contents.shape().size != size) rethrow();
+    });
   }
 
   void enter_lock_free_state(Base& base) {

@@ -9,9 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/cancellation.h"
-#include "core/epoch.h"
-#include "trees/catree/held_bases.h"
+#include "../../core/cancellation.h"
+#include "../../core/exceptions.h"
+#include "../../core/update_pass.h"
+#include "held_bases.h"
 
 namespace grove::detail::catree {
 
@@ -27,8 +28,8 @@ class BulkUpdate {
   using UndoLog = typename Tree::UndoLog;
 
  public:
-  BulkUpdate(const Tree& tree, EpochDomain::Guard& guard) noexcept
-      : tree_(tree), held_(tree, guard) {}
+  BulkUpdate(const Tree& tree, UpdatePass& pass) noexcept
+      : tree_(tree), pass_(pass), held_(tree, pass.guard) {}
   BulkUpdate(const BulkUpdate&) = delete;
   BulkUpdate& operator=(const BulkUpdate&) = delete;
 
@@ -44,8 +45,10 @@ class BulkUpdate {
   bool insert(std::size_t node, const Key& key, const Value& value) {
     auto& contents = held_.all()[node].contents();
     if (contents.contains(key)) return false;
+    tree_.journal.record(pass_.ticket, pass_.guard, key, nullptr);
     log_of(node).emplace_back(key, std::nullopt);
     contents.insert(key, value);
+    ++added_;
     return true;
   }
 
@@ -57,6 +60,7 @@ class BulkUpdate {
     remember(node, found.front());
     held_.all()[node].set_erased_from();
     contents.erase(key);
+    --added_;
     return true;
   }
 
@@ -67,7 +71,10 @@ class BulkUpdate {
     held_.all()[node].contents().insert_or_assign(old.first, value);
   }
 
-  void commit() noexcept { committed_ = true; }
+  void commit() noexcept {
+    committed_ = true;
+    pass_.guard.count_entries(added_);
+  }
 
  private:
   UndoLog& log_of(std::size_t node) {
@@ -77,6 +84,7 @@ class BulkUpdate {
   }
 
   void remember(std::size_t node, const std::pair<Key, Value>& entry) {
+    tree_.journal.record(pass_.ticket, pass_.guard, entry.first, std::addressof(entry.second));
     log_of(node).emplace_back(entry.first, std::optional<Value>(std::in_place, entry.second));
   }
 
@@ -84,14 +92,13 @@ class BulkUpdate {
     const NoCancellation until_done;
     for (std::size_t node = 0; node < logs_.size(); ++node) {
       held_.all()[node].base().undo_log.store(logs_[node].release());
-      try {
-        held_.all()[node].contents();
-      } catch (...) {  // NOLINT(bugprone-empty-catch): the next holder tries again.
-      }
+      succeeds([&] { held_.all()[node].contents(); });  // If not, the next holder tries again.
     }
   }
 
   const Tree& tree_;
+  UpdatePass& pass_;
+  std::ptrdiff_t added_ = 0;
   bool committed_ = false;
   /// They outlive the locks, because the destructor of an erased value may use the tree.
   std::vector<std::unique_ptr<UndoLog>> logs_;

@@ -5,9 +5,9 @@
 
 #include <functional>
 
-#include "trees/catree/ca_tree.h"
-#include "trees/catree/options.h"
-#include "uc/bplus_tree.h"
+#include "../../uc/bplus_tree.h"
+#include "ca_tree.h"
+#include "options.h"
 
 namespace grove {
 

@@ -45,25 +45,33 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/backoff.h"
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/inspection.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "trees/catree/bulk_update.h"
-#include "trees/catree/empty_nodes.h"
-#include "trees/catree/held_bases.h"
-#include "trees/catree/indicator.h"
-#include "trees/catree/inspector.h"
-#include "trees/catree/options.h"
-#include "trees/catree/range_query.h"
-#include "trees/catree/routing.h"
-#include "trees/catree/solo.h"
+#include "../../core/backoff.h"
+#include "../../core/bulk_load.h"
+#include "../../core/commit.h"
+#include "../../core/dictionary.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/exceptions.h"
+#include "../../core/inspection.h"
+#include "../../core/navigation.h"
+#include "../../core/probe.h"
+#include "../../core/sequential.h"
+#include "../../core/side.h"
+#include "../../core/sweep.h"
+#include "../../core/update_pass.h"
+#include "bulk_update.h"
+#include "empty_nodes.h"
+#include "held_bases.h"
+#include "indicator.h"
+#include "inspector.h"
+#include "options.h"
+#include "range_query.h"
+#include "routing.h"
+#include "solo.h"
 
 namespace grove {
 
@@ -88,7 +96,7 @@ concept CaSequential = Dictionary<S> && requires(S& structure, const S& view, co
 /// All operations are blocking and deadlock-free.
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CaTreeOptions>
   requires Storable<Key, Value, Compare>
-class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> {
+class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Value, Compare> {
   using Tree = detail::catree::Routing<Key, Value, Compare, Options>;
   using Base = typename Tree::Base;
   using HeldBase = detail::catree::HeldBase<Tree>;
@@ -102,14 +110,31 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
   static_assert(CaSequential<typename Tree::Sequential>);
 
  public:
-  using Entry = std::pair<Key, Value>;
+  using Entry = std::pair<Key, Value>;  ///< A key and its value.
+  using CaTree::Navigation::erase;
 
+  /// Makes an empty tree.
   CaTree() : CaTree(Compare()) {}
 
+  /// Makes an empty tree with this order.
   /// @throws std::runtime_error if this variant is unavailable().
   explicit CaTree(const Compare& less) : tree_(less) {
     if (const char* why = unavailable())
-      throw std::runtime_error(std::string("grove::CaTree ") + why);
+      detail::throw_error<std::runtime_error>(std::string("grove::CaTree ") + why);
+  }
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit CaTree(R&& sorted, const Compare& less = Compare()) : CaTree(less) {
+    const detail::SortedEntries<Key, Value> checked(sorted, less);
+    auto& contents = static_cast<Base*>(tree_.root())->contents;
+    if constexpr (requires { contents.load(checked); }) {
+      contents.load(checked);
+    } else {
+      for (const auto& [key, value] : checked) contents.insert(key, value);
+    }
+    tree_.epochs.pin().count_entries(std::ssize(checked));
   }
 
   /// Null if this variant can run on this machine, and otherwise a predicate that says why not.
@@ -119,9 +144,11 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
                    : nullptr;
   }
 
-  /// See Queries. Each variant but the plain one first tries its own way round the lock.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries. Blocking, but each variant
+  /// other than the plain one first tries its own way round the lock.
+  template <class Visitor, class K = Key>
+  auto lookup(const K& wanted, Visitor visit) const {
+    const detail::Probe<K, Key, Compare>& key = wanted;
     auto guard = tree_.epochs.pin();
     for (;; tree_.events.count(Event::kRetry)) {
       Base& base = tree_.base_for(key);
@@ -145,23 +172,90 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
     }
   }
 
-  /// See Queries.
-  std::vector<Entry> collect(const Sweep<Key>& sweep) const {
-    auto guard = tree_.epochs.pin();
-    return detail::catree::RangeQuery(tree_, guard, sweep).run();
+  /// Returns the entries that the sweep asks for: see Queries. Blocking, and never starved.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<Entry> collect(const Sweep<Lo, Hi>& sweep) const {
+    return detail::catree::collect(tree_, sweep);
   }
 
-  InsertResult<Value> insert(const Key& key, const Value& value) {
-    return update(key, true, [&](auto& target) { return target.insert(key, value); });
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Blocking.
+  InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
+
+  /// The same, but it moves `value` in if the key is absent.
+  InsertResult<Value> insert(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return try_add(key, std::move(value));
   }
 
+  /// Stores `value` for `key`, and returns the value that it replaced, if any. Blocking.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    return update(key, true, [&](auto& target) { return target.insert_or_assign(key, value); });
+    return assign(key, value);
   }
 
-  std::optional<Value> erase(const Key& key) {
-    return update(key, false, [&](auto& target) { return target.erase(key); });
+  /// The same, but it moves `value` in.
+  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
+    requires WorthMoving<Value>
+  {
+    return assign(key, std::move(value));
   }
+
+  /// Removes `key`, and returns the value that it had, if any. Blocking.
+  std::optional<Value> erase(const Key& key) {
+    return update(
+        key, {.erases = true}, [&](auto& target) { return target.erase(key); },
+        [](const std::optional<Value>& old) { return old ? -1 : 0; });
+  }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// Blocking. `change` runs while the key's base node is locked, or again after each lost race if
+  /// that node is in its lock-free state.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    detail::Displaced<Value> old;
+    return update(
+        key, {.stores = true, .erases = true},
+        [&](auto& target) { return detail::compute_in(target, key, change, old); },
+        [&](const std::optional<Value>& next) {
+          return int{next.has_value()} - int{old.was_present};
+        });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. Blocking. It
+  /// locks that entry's base node, and the empty ones beyond it.
+  std::optional<Entry> pop(Side end) {
+    const auto has_entry = [&](const auto& contents) {
+      return end == kLeft && !contents.collect({.limit = 1}).empty();
+    };
+    for (;; tree_.events.count(Event::kRetry)) {
+      // Locks are taken rightwards, so this tells where to begin. It also clears empty nodes away.
+      const std::optional<Entry> near = end == kLeft ? this->first() : this->last();
+      if (!near) return std::nullopt;
+      detail::UpdatePass pass(tree_.generations, tree_.epochs);
+      detail::catree::HeldBases held(tree_, pass.guard);
+      held.add_until(end == kLeft ? nullptr : std::addressof(near->first), has_entry);
+      for (auto base = held.all().rbegin(); base != held.all().rend(); ++base) {
+        const auto found = detail::end_of<Key>(base->contents(), end);
+        if (!found) continue;
+        tree_.journal.record(pass.ticket, pass.guard, found->first, std::addressof(found->second));
+        base->set_erased_from();
+        return detail::return_after([&] { return found; },
+                                    [&] {
+                                      base->contents().erase(found->first);
+                                      pass.guard.count_entries(-1);
+                                    });
+      }
+    }
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return tree_.epochs.entry_count(); }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. It waits for no thread.
+  void reclaim() { tree_.epochs.reclaim(); }
 
   /// Inserts, at one instant, the entries whose keys are absent, and returns how many. Of several
   /// with one key, the first counts. If it throws, nothing has changed.
@@ -200,8 +294,8 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
   template <std::invocable<const Key&, const Value&> Change>
   std::size_t update_range(const Key& lo, const Key& hi, Change change) {
     const Sweep<Key> sweep{.lo = std::addressof(lo), .hi = std::addressof(hi)};
-    auto guard = tree_.epochs.pin();
-    BulkUpdate bulk(tree_, guard);
+    detail::UpdatePass pass(tree_.generations, tree_.epochs);
+    BulkUpdate bulk(tree_, pass);
     auto& held = bulk.held();
     held.add(sweep.lo);
     while (held.end() && tree_.less(*held.end(), hi)) held.add(held.end());
@@ -252,7 +346,7 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
 
   // [optimistic]
   /// Section V-A. Nothing if a writer interfered. The value is immutable, and good while pinned.
-  std::optional<const Value*> read_optimistically(Base& base, const Key& key) const {
+  std::optional<const Value*> read_optimistically(Base& base, const auto& key) const {
     const auto ticket = base.lock.try_begin_read();
     // After the ticket: an invalid node's number is even, and never changes again.
     if (!ticket || !base.is_readable()) return std::nullopt;
@@ -265,11 +359,66 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
   }
   // [optimistic]
 
+  /// What an operation may do to its key.
+  struct Effects {
+    bool stores = false;
+    bool erases = false;
+  };
+
+  /// An attempt in the lock-free state may have to be repeated, so it is given the value to copy.
+  template <class Target, class Source>
+  static decltype(auto) offer(Source&& value) noexcept {
+    if constexpr (std::is_same_v<Target, SoloAccess>) {
+      return std::as_const(value);
+    } else {
+      return std::forward<Source>(value);
+    }
+  }
+
+  template <class Source>
+  InsertResult<Value> try_add(const Key& key, Source&& value) {
+    return update(
+        key, {.stores = true},
+        [&]<class Target>(Target& target) {
+          return target.insert(key, offer<Target>(std::forward<Source>(value)));
+        },
+        [](const InsertResult<Value>& result) { return result.inserted ? 1 : 0; });
+  }
+
+  template <class Source>
+  std::optional<Value> assign(const Key& key, Source&& value) {
+    return update(
+        key, {.stores = true},
+        [&]<class Target>(Target& target) {
+          return target.insert_or_assign(key, offer<Target>(std::forward<Source>(value)));
+        },
+        [](const std::optional<Value>& old) { return old ? 0 : 1; });
+  }
+
+  /// @param added Says from the operation's result what it has added to the size.
+  template <class Operation, class Added>
+  auto update(const Key& key, Effects effects, const Operation& operation, const Added& added) {
+    detail::UpdatePass pass(tree_.generations, tree_.epochs);
+    if (pass.ticket.is_watched) [[unlikely]] {
+      record(key, pass);
+    }
+    return detail::return_after(
+        [&] { return apply(key, effects, operation, pass.guard); },
+        [&](const auto& result) { pass.guard.count_entries(added(result)); });
+  }
+
+  /// Tells the journal what the key holds. Any reading since the pass began will do.
+  [[gnu::noinline]] void record(const Key& key, detail::UpdatePass& pass) {
+    const auto stored = detail::catree::RangeQuery(tree_, pass.guard, detail::exactly(key)).run();
+    if (stored.empty()) return tree_.journal.record(pass.ticket, pass.guard, key, nullptr);
+    tree_.journal.record(pass.ticket, pass.guard, stored[0].first,
+                         std::addressof(stored[0].second));
+  }
+
   /// Figure 3. `operation` is applied to the node's contents, or to its lock-free state.
-  /// @param stores Whether the operation may add the key. If not, it is an erase.
   template <class Operation>
-  auto update(const Key& key, bool stores, const Operation& operation) {
-    auto guard = tree_.epochs.pin();
+  auto apply(const Key& key, Effects effects, const Operation& operation,
+             EpochDomain::Guard& guard) {
     for (;; tree_.events.count(Event::kRetry)) {
       Base& base = tree_.base_for(key);
       if constexpr (kVariant == CaVariant::kLockFree) {
@@ -278,17 +427,17 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
           Visit visit(tree_.visitors, &base);
           if (!base.lock.validate(*ticket)) continue;
           return detail::return_after(
-              [&] { return update_solo(*solo, visit, guard, key, stores, operation); },
+              [&] { return update_solo(*solo, visit, guard, key, effects, operation); },
               [&] {
                 const bool left_empty =
-                    !visit.has_ended() && !stores && EmptyNodes::needs_report(base);
+                    !visit.has_ended() && effects.erases && EmptyNodes::needs_report(base);
                 visit.end();
                 if (left_empty) EmptyNodes(tree_, guard).report();
               });
         }
       }
       HeldBase held(tree_, guard, base);
-      if (!stores) held.set_erased_from();
+      if (effects.erases) held.set_erased_from();
       // A node that became lock-free while we waited should stay so.
       if (base.valid && base.solo.load() == nullptr) return operation(held.contents());
     }
@@ -298,14 +447,14 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
   /// if it is time to see whether the contention has ended.
   template <class Operation>
   auto update_solo(detail::catree::Solo<Key, Value>& solo, Visit& visit, EpochDomain::Guard& guard,
-                   const Key& key, bool stores, const Operation& operation) {
+                   const Key& key, Effects effects, const Operation& operation) {
     const bool probes = visit.number() % Options::kProbeInterval == 0;
     const auto run = [&](SoloAccess& access) {
-      if (!probes && (!stores || access.has_room_for(key))) return operation(access);
+      if (!probes && (!effects.stores || access.has_room_for(key))) return operation(access);
       visit.end();
       for (;; tree_.events.count(Event::kRetry)) {
         HeldBase held(tree_, guard, tree_.base_for(key));
-        if (!stores) held.set_erased_from();
+        if (effects.erases) held.set_erased_from();
         if (held.base().valid) return operation(held.contents());
       }
     };
@@ -328,8 +477,8 @@ class CaTree : public Queries<CaTree<Key, Value, Compare, Options>, Key, Value> 
       return tree_.less(key_of(*a.first), key_of(*b.first));
     });
 
-    auto guard = tree_.epochs.pin();
-    BulkUpdate bulk(tree_, guard);
+    detail::UpdatePass pass(tree_.generations, tree_.epochs);
+    BulkUpdate bulk(tree_, pass);
     for (auto& [item, node] : plan) {
       bulk.held().cover(key_of(*item));
       node = bulk.held().all().size() - 1;

@@ -20,11 +20,12 @@
 #include <cstdint>
 #include <mutex>
 
-#include "core/cancellation.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/side.h"
-#include "trees/catree/adaptation.h"
+#include "../../core/cancellation.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/exceptions.h"
+#include "../../core/side.h"
+#include "adaptation.h"
 
 namespace grove::detail::catree {
 
@@ -81,11 +82,8 @@ class EmptyNodes {
       return base.contents.empty();
     } else {
       const NoCancellation in_a_copy;
-      try {
-        return base.contents.collect({.limit = 1}).empty();
-      } catch (...) {
-        return false;
-      }
+      return catching_all([&] { return base.contents.collect({.limit = 1}).empty(); },
+                          [] { return false; });
     }
   }
 
@@ -94,7 +92,7 @@ class EmptyNodes {
   template <class Visit>
   void visit_empty(const Key* lo, const Key* hi, const Visit& visit) noexcept {
     const NoCancellation until_done;
-    try {
+    succeeds([&] {
       // The steps are limited, or others could split nodes as fast as we pass them.
       for (std::size_t steps = 2 * tree_.base_count.load(kRelaxed); steps > 0; --steps) {
         Base& base = tree_.base_from(lo, kRight);
@@ -103,8 +101,7 @@ class EmptyNodes {
         lo = base.bound(kRight);
         if (lo == nullptr || (hi != nullptr && !tree_.less(*lo, *hi))) return;
       }
-    } catch (...) {  // NOLINT(bugprone-empty-catch)
-    }
+    });
   }
 
   const Tree& tree_;

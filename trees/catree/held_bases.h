@@ -8,11 +8,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/side.h"
-#include "trees/catree/adaptation.h"
-#include "trees/catree/empty_nodes.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/side.h"
+#include "adaptation.h"
+#include "empty_nodes.h"
 
 namespace grove::detail::catree {
 
@@ -106,7 +106,8 @@ class HeldBases {
       : tree_(tree), guard_(guard), disturbed_(disturbed) {}
 
   /// Locks `base_from(position, toward)`, which must lie to the right of those already held.
-  HeldBase<Tree>& add(const Key* position, Side toward = kRight) {
+  template <class K>
+  HeldBase<Tree>& add(const K* position, Side toward = kRight) {
     for (;; tree_.events.count(Event::kRetry)) {
       HeldBase next(tree_, guard_, tree_.base_from(position, toward), disturbed_);
       if (!next.base().valid) continue;
@@ -117,6 +118,13 @@ class HeldBases {
       next.contents();  // Stops lock-free updates now, while the earlier nodes are held too.
       return held_.emplace_back(std::move(next));
     }
+  }
+
+  /// Locks the base nodes from the one for `lo`, or the first, to the edge of the tree. It stops
+  /// early after one for which `is_enough(contents)` is true.
+  template <class IsEnough>
+  void add_until(const Key* lo, const IsEnough& is_enough) {
+    while (!is_enough(add(lo).contents()) && (lo = end()) != nullptr) continue;
   }
 
   /// The end of the keys that are held; null at the edge of the tree.

@@ -9,9 +9,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/backoff.h"
-#include "core/fence.h"
-#include "core/per_thread.h"
+#include "../../core/backoff.h"
+#include "../../core/fence.h"
+#include "../../core/per_thread.h"
 
 namespace grove::detail::catree {
 

@@ -11,10 +11,10 @@
 #include <string>
 #include <vector>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "core/side.h"
-#include "trees/catree/routing.h"
+#include "../../core/graphviz.h"
+#include "../../core/inspection.h"
+#include "../../core/side.h"
+#include "routing.h"
 
 namespace grove {
 

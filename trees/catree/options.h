@@ -5,9 +5,9 @@
 
 #include <cstddef>
 
-#include "core/options.h"
-#include "trees/catree/rtm.h"
-#include "uc/avl_tree.h"
+#include "../../core/options.h"
+#include "../../uc/avl_tree.h"
+#include "rtm.h"
 
 namespace grove {
 

@@ -25,10 +25,10 @@
 #include <span>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/side.h"
-#include "trees/catree/routing.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/side.h"
+#include "routing.h"
 
 namespace grove::detail::catree {
 

@@ -18,18 +18,20 @@
 #include <utility>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/node_pool.h"
-#include "core/rw_lock.h"
-#include "core/seq_lock.h"
-#include "core/side.h"
-#include "core/ttas_lock.h"
-#include "trees/catree/indicator.h"
-#include "trees/catree/options.h"
-#include "trees/catree/solo.h"
-#include "uc/node_sharing.h"
+#include "../../core/cache_line.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/generations.h"
+#include "../../core/journal.h"
+#include "../../core/node_pool.h"
+#include "../../core/rw_lock.h"
+#include "../../core/seq_lock.h"
+#include "../../core/side.h"
+#include "../../core/ttas_lock.h"
+#include "../../uc/node_sharing.h"
+#include "indicator.h"
+#include "options.h"
+#include "solo.h"
 
 namespace grove::detail::catree {
 
@@ -160,13 +162,14 @@ class Routing {
   Node* root() const noexcept { return head_.child(kLeft); }
 
   /// Figure 3, lines 4 to 8. If the node turns out to be valid, it is the one for `key`.
-  Base& base_for(const Key& key) const {
+  Base& base_for(const auto& key) const {
     return descend(root(), [&](const Key& separator) { return !less(key, separator); });
   }
 
   /// The first base node met when moving from `position` towards a side, or from the far edge if it
   /// is null. Moving left, the position itself is not included.
-  Base& base_from(const Key* position, Side toward) const {
+  template <class K>
+  Base& base_from(const K* position, Side toward) const {
     if (position == nullptr) return outermost(root(), opposite(toward));
     if (toward == kRight) return base_for(*position);
     return descend(root(), [&](const Key& separator) { return less(separator, *position); });
@@ -178,6 +181,8 @@ class Routing {
 
   [[no_unique_address]] const Compare less;
   mutable NodePool pool{Options::kHugePages};  ///< For the nodes of the base nodes' AVL trees.
+  mutable Generations generations;
+  mutable Journal<Key, Value, Options> journal;
   mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
   mutable Indicator visitors;  ///< The readers of kReadersWriter, or the updaters of kLockFree.
   [[no_unique_address]] EventCounter<Options::kCountEvents> events;

@@ -8,8 +8,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/dictionary.h"
-#include "core/epoch.h"
+#include "../../core/dictionary.h"
+#include "../../core/epoch.h"
 
 namespace grove::detail::catree {
 
@@ -36,10 +36,12 @@ class SoloAccess {
   SoloAccess(Solo<Key, Value>& solo, const Compare& less) noexcept
       : entry_(solo.entry), seen_(entry_.load()), less_(less) {}
 
-  const Value* find(const Key& key) const {
+  const Value* find(const auto& key) const {
     const bool has = seen_ != nullptr && !less_(key, seen_->first) && !less_(seen_->first, key);
     return has ? std::addressof(seen_->second) : nullptr;
   }
+
+  auto lookup(const Key& key, const auto& visit) const { return visit(find(key)); }
 
   /// Whether storing `key` needs no second entry, as the next two functions assume.
   bool has_room_for(const Key& key) const { return seen_ == nullptr || find(key) != nullptr; }

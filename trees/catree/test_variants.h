@@ -17,6 +17,7 @@ struct Nervous : Base {
   static constexpr int kMaxContention = 0;
   static constexpr int kMinContention = -1;
   static constexpr std::size_t kSlack = 0;
+  static constexpr std::size_t kLongScan = 3;
   static constexpr unsigned kProbeInterval = 3;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;

@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
+load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP", "UPDATE_IN_FLIGHT")
 
 package(default_visibility = ["//:internal"])
 
@@ -20,27 +21,34 @@ cc_library(
     ],
     visibility = ["//visibility:public"],
     deps = [
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:commit",
         "//core:dcss",
         "//core:dictionary",
         "//core:epoch",
         "//core:events",
+        "//core:exceptions",
         "//core:find_many",
+        "//core:generations",
         "//core:graphviz",
         "//core:inline_vector",
         "//core:inspection",
+        "//core:journal",
         "//core:mix",
         "//core:multicounter",
+        "//core:navigation",
         "//core:node_pool",
         "//core:node_search",
         "//core:options",
+        "//core:packed",
         "//core:per_thread",
-        "//core:queries",
+        "//core:probe",
         "//core:repairs",
         "//core:side",
         "//core:sweep",
         "//core:thread_index",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -74,12 +82,16 @@ dictionary_test(
             "prune",
             "rebuild",
             "reclaim",
-            "scan-retry",
+            "scan-locked",
         ],
         header = "trees/ist/test_variants.h",
         integers_only = True,
         keys = 16,
         progress = "lock-free",
+        scenarios = [
+            INSERT_BEFORE_A_POP,
+            UPDATE_IN_FLIGHT,
+        ],
         steps = steps,
         strict = "c++",
         type = "grove::detail::ist::" + type,

@@ -13,10 +13,10 @@
 #include <thread>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/multicounter.h"
-#include "core/node_pool.h"
-#include "trees/ist/nodes.h"
+#include "../../core/cache_line.h"
+#include "../../core/multicounter.h"
+#include "../../core/node_pool.h"
+#include "nodes.h"
 
 namespace grove::detail::ist {
 

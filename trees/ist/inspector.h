@@ -7,9 +7,9 @@
 #include <ostream>
 #include <string>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "trees/ist/nodes.h"
+#include "../../core/graphviz.h"
+#include "../../core/inspection.h"
+#include "nodes.h"
 
 namespace grove::detail::ist {
 

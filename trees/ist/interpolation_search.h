@@ -12,7 +12,7 @@
 #include <span>
 #include <type_traits>
 
-#include "core/node_search.h"
+#include "../../core/node_search.h"
 
 namespace grove::detail::ist {
 

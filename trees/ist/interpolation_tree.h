@@ -10,8 +10,7 @@
 ///
 /// **Invariants.**
 /// 1. A node's separators never change, and the range of keys that a slot covers never shrinks. A
-/// key
-///    is in the one slot that covers it and holds no inner node.
+///    key is in the one slot that covers it and holds no inner node.
 /// 2. A slot changes only by a DCSS that needs its node's status to be zero.
 /// 3. A node is frozen, by setting its status, before it leaves the tree.
 ///
@@ -39,28 +38,34 @@
 #include <ostream>
 #include <span>
 #include <stdexcept>
-#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/find_many.h"
-#include "core/inline_vector.h"
-#include "core/inspection.h"
-#include "core/mix.h"
-#include "core/queries.h"
-#include "core/sweep.h"
-#include "trees/ist/inspector.h"
-#include "trees/ist/nodes.h"
-#include "trees/ist/options.h"
-#include "trees/ist/range_query.h"
-#include "trees/ist/rebuild_costs.h"
-#include "trees/ist/rebuilder.h"
-#include "trees/ist/state.h"
+#include "../../core/bulk_load.h"
+#include "../../core/commit.h"
+#include "../../core/dcss.h"
+#include "../../core/dictionary.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/exceptions.h"
+#include "../../core/find_many.h"
+#include "../../core/generations.h"
+#include "../../core/inline_vector.h"
+#include "../../core/inspection.h"
+#include "../../core/mix.h"
+#include "../../core/navigation.h"
+#include "../../core/packed.h"
+#include "../../core/probe.h"
+#include "../../core/side.h"
+#include "../../core/sweep.h"
+#include "inspector.h"
+#include "nodes.h"
+#include "options.h"
+#include "range_query.h"
+#include "rebuild_costs.h"
+#include "rebuilder.h"
+#include "state.h"
 
 namespace grove {
 
@@ -72,13 +77,13 @@ concept ArithmeticKey = std::is_arithmetic_v<Key>;
 /// nor where one may not be slow: now and then an update rebuilds the whole tree, which takes time
 /// and memory in proportion to its size.
 ///
-/// All operations are lock-free. Updates can starve the queries over several keys. Every operation
+/// All operations are lock-free. Updates cannot starve a query. Every operation
 /// throws std::invalid_argument for a key that is NaN.
 template <ArithmeticKey Key, class Value, class Compare = std::less<Key>,
           class Options = InterpolationOptions>
   requires Storable<Key, Value, Compare>
 class InterpolationTree
-    : public Queries<InterpolationTree<Key, Value, Compare, Options>, Key, Value> {
+    : public Navigation<InterpolationTree<Key, Value, Compare, Options>, Key, Value, Compare> {
   using Tree = detail::ist::State<Key, Value, Compare, Options>;
   using Node = typename Tree::Node;
   using Item = typename Tree::Entry;
@@ -88,18 +93,29 @@ class InterpolationTree
   using Kind = detail::ist::Kind;
 
  public:
+  using InterpolationTree::Navigation::erase;
+
+  /// Makes an empty tree.
   InterpolationTree() : InterpolationTree(Compare()) {}
+  /// Makes an empty tree with this order.
   explicit InterpolationTree(const Compare& less) : tree_(less, {}) {}
 
-  /// The ideal tree over these entries, in linear time.
-  /// @throws std::invalid_argument unless their keys are strictly ascending.
+  /// Makes the ideal tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit InterpolationTree(R&& sorted, const Compare& less = Compare())
+      : tree_(less, items_of(detail::SortedEntries<Key, Value>(sorted, less))) {}
+
+  /// The same for a span that is given in braces.
   explicit InterpolationTree(std::span<const std::pair<Key, Value>> sorted,
                              const Compare& less = Compare())
-      : tree_(less, checked_items(sorted, less)) {}
+      : tree_(less, items_of(detail::SortedEntries<Key, Value>(sorted, less))) {}
 
-  /// Figure 7. See Queries.
-  template <class Visitor>
-  [[gnu::always_inline]] auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It never starts again and
+  /// never helps a rebuild. This is Figure 7.
+  template <class Visitor, class K = Key>
+  [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
+    const detail::Local<detail::Probe<K, Key, Compare>> key = wanted;
     const auto guard = tree_.epochs.pin();
     Position at = search(key, [](const Position&) {});
     return visit(value_in(at.node->entry(at.index, at.word), key));
@@ -135,36 +151,85 @@ class InterpolationTree
     });
   }
 
-  /// See Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
-    for (const Key* bound : {sweep.lo, sweep.hi}) {
-      if (bound != nullptr) refuse_nan(*bound);
-    }
-    return detail::ist::RangeQuery(tree_, sweep).run();
+  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
+    if (sweep.lo != nullptr) refuse_nan(*sweep.lo);
+    if (sweep.hi != nullptr) refuse_nan(*sweep.hi);
+    return detail::ist::RangeQuery<Tree, Sweep<Lo, Hi>>::run(tree_, sweep);
   }
 
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Lock-free.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update(key, [&](Change& change) -> InsertResult<Value> {
       if (change.present != nullptr) return {false, *change.present};
-      change.replacement = with(change, {key, std::addressof(value)});
+      store(change, value);
       return {true, value};
     });
   }
 
+  /// Stores `value` for `key`, and returns the value that it replaced, if any. Lock-free.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return update(key, [&](Change& change) {
-      change.replacement = with(change, {key, std::addressof(value)});
-      change.counts = change.present == nullptr;
+      store(change, value);
       return change.copy_of_value();
     });
   }
 
+  /// Removes `key`, and returns the value that it had, if any. Lock-free.
   std::optional<Value> erase(const Key& key) {
     return update(key, [&](Change& change) {
-      if (change.present != nullptr) change.replacement = tree_.fresh_empty();
+      remove(change);
       return change.copy_of_value();
     });
   }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// Lock-free. `change` runs again after each lost race.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    return update(key, [&](Change& attempt) {
+      std::optional<Value> next = std::invoke(change, attempt.present);
+      next ? store(attempt, *next) : remove(attempt);
+      return next;
+    });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. It is
+  /// an erase whose DCSS also watches the empty slots beyond the entry, and the path to them.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    using Result = std::optional<std::pair<Key, Value>>;
+    bool is_empty = false;
+    const auto begin = [&] {
+      // Any guess will do, since the DCSS checks it. Only emptiness needs a linearizable query.
+      const Sweep<Key> outermost{.toward = opposite(end), .limit = 1};
+      std::vector<std::pair<Key, Value>> found;
+      {
+        auto guard = tree_.epochs.pin();
+        detail::ist::RangeQuery(tree_, outermost, found, nullptr).prune(guard);
+      }
+      if (found.empty()) found = collect(outermost);
+      is_empty = found.empty();
+      return Change(*this, is_empty ? Key() : found.front().first);
+    };
+    const auto decide = [&](Change& change) {
+      if (is_empty || !watch_beyond(change, end)) return Result();
+      remove(change);
+      return Result(std::in_place, change.key, *change.present);
+    };
+    return detail::until_committed(begin, decide, [&](Change& change) {
+      return is_empty || (change.added != 0 && commit(change));
+    });
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return tree_.epochs.entry_count(); }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. It waits for no thread.
+  void reclaim() { tree_.epochs.reclaim(); }
 
   Validation validate() const { return detail::ist::Inspector(tree_).validate(); }
   Shape shape() const { return detail::ist::Inspector(tree_).shape(); }
@@ -192,11 +257,13 @@ class InterpolationTree
 
   /// One attempt at an insert, overwrite or erase. It starts with a search.
   struct Change {
-    Change(InterpolationTree& self, Key key)
+    Change(InterpolationTree& self, Key wanted)
         : guard(self.tree_.epochs.pin()),
-          at(self.search(key, [this](const Position& above) { pass(above); })),
+          ticket(self.tree_.dcss.generations().admit([](std::uint64_t) {})),
+          at(self.search(wanted, [this](const Position& above) { pass(above); })),
           resident(at.node->entry(at.index, at.word)),
-          present(self.value_in(resident, key)),
+          present(self.value_in(resident, wanted)),
+          key(present != nullptr ? resident->key : wanted),
           replacement(self.tree_.pool, detail::ist::kUnbuilt) {}
 
     void pass(const Position& above) noexcept {
@@ -211,39 +278,40 @@ class InterpolationTree
     }
 
     EpochDomain::Guard guard;
+    detail::Ticket ticket;
     Path path;
     Record* in_the_way = nullptr;  ///< The highest rebuild on the path.
     Position at;                   ///< The key's slot.
     std::optional<Item> resident;  ///< The entry in it, whatever its key.
     const Value* present;          ///< Its value, if it has the key.
+    Key key;                       ///< As it is stored, if it is.
     Built replacement;
-    bool counts = true;  ///< Whether it wears the tree's shape, as an overwrite does not.
+    int added = 0;  ///< To the size. An overwrite does not wear the tree's shape.
+    const detail::Dcss::Watched* watched = nullptr;
   };
 
-  static void refuse_nan(Key key) {
-    if constexpr (std::is_floating_point_v<Key>) {
-      if (std::isnan(key)) throw std::invalid_argument("grove::InterpolationTree: a key is NaN");
+  template <class K>
+  static void refuse_nan(const K& key) {
+    if constexpr (std::is_floating_point_v<K>) {
+      if (std::isnan(key))
+        detail::throw_error<std::invalid_argument>("grove::InterpolationTree: a key is NaN");
     }
   }
 
-  static std::vector<Item> checked_items(std::span<const std::pair<Key, Value>> sorted,
-                                         const Compare& less) {
+  static std::vector<Item> items_of(std::span<const std::pair<Key, Value>> sorted) {
     std::vector<Item> items;
     items.reserve(sorted.size());
     for (const auto& [key, value] : sorted) {
       refuse_nan(key);
-      if (!items.empty() && !less(items.back().key, key)) {
-        throw std::invalid_argument("grove::InterpolationTree: the key at index " +
-                                    std::to_string(items.size()) + " is not above the one before");
-      }
       items.push_back({key, std::addressof(value)});
     }
     return items;
   }
 
   /// The slot that covers `key`. Calls `pass` with each slot above it.
-  template <class Pass>
-  [[gnu::always_inline]] Position search(Key key, Pass pass) const {
+  template <class K, class Pass>
+  [[gnu::always_inline]] Position search(const K& wanted, Pass pass) const {
+    const detail::Local<K> key = wanted;
     refuse_nan(key);
     Position at = tree_.read(tree_.holder(), 0);
     while (Node* node = at.below()) {
@@ -254,18 +322,46 @@ class InterpolationTree
     return at;
   }
 
-  const Value* value_in(const std::optional<Item>& entry, Key key) const {
+  const Value* value_in(const std::optional<Item>& entry, const auto& key) const {
     const bool matches = entry && !tree_.less(key, entry->key) && !tree_.less(entry->key, key);
     return matches ? entry->value : nullptr;
   }
 
-  /// The paper's createFrom: what the slot holds once `item` is stored.
-  Built with(const Change& change, Item item) {
-    if (change.present != nullptr) item.key = change.resident->key;
-    if (change.present != nullptr || !change.resident) return tree_.ideal().over({&item, 1});
+  /// The paper's createFrom: decides what the slot holds once the value is stored.
+  void store(Change& change, const Value& value) {
+    const Item item{change.key, std::addressof(value)};
+    change.added = change.present == nullptr ? 1 : 0;
+    if (change.present != nullptr || !change.resident) {
+      change.replacement = tree_.ideal().over({&item, 1});
+      return;
+    }
     const Item other = *change.resident;
-    return tree_.ideal().over(tree_.less(item.key, other.key) ? std::array{item, other}
-                                                              : std::array{other, item});
+    change.replacement = tree_.ideal().over(
+        tree_.less(item.key, other.key) ? std::array{item, other} : std::array{other, item});
+  }
+
+  void remove(Change& change) {
+    if (change.present == nullptr) return;
+    change.replacement = tree_.fresh_empty();
+    change.added = -1;
+  }
+
+  /// Returns whether the key is present with none beyond it. If so, the change depends on that.
+  bool watch_beyond(Change& change, Side end) {
+    if (change.present == nullptr) return false;
+    const Sweep<Key> beyond = end == kLeft
+                                  ? Sweep<Key>{.hi = &change.key, .limit = 1}
+                                  : Sweep<Key>{.lo = &change.key, .skip_lo = true, .limit = 1};
+    std::vector<std::pair<Key, Value>> found;
+    auto watched = std::make_unique<detail::Dcss::Watched>();
+    const detail::ist::RangeQuery pass(tree_, beyond, found, watched.get());
+    // The DCSS compares its own slot, which holds its tag by the time that it looks at the others.
+    const auto* own = &change.at.node->slot(change.at.index);
+    std::erase_if(*watched, [&](const auto& seen) { return seen.first == own; });
+    change.guard.reserve(1);
+    change.watched = watched.get();
+    change.guard.retire(watched.release());
+    return found.empty();
   }
 
   /// Figure 2. `decide(change)` gives the result, and the slot's new contents if there are any.
@@ -273,14 +369,14 @@ class InterpolationTree
   auto update(Key key, const Decide& decide) {
     return detail::until_committed([&] { return Change(*this, key); }, decide,
                                    [&](Change& change) {
-                                     const bool committed = commit(change, key);
+                                     const bool committed = commit(change);
                                      if (!committed) tree_.events.count(Event::kRetry);
                                      return committed;
                                    });
   }
 
   /// Returns false, having changed no entry, if the slot has changed or a rebuild is in the way.
-  bool commit(Change& change, Key key) {
+  bool commit(Change& change) {
     if (change.replacement.word() == detail::ist::kUnbuilt) return true;
     if (change.in_the_way != nullptr) {
       tree_.events.count(Event::kHelp);
@@ -291,14 +387,19 @@ class InterpolationTree
     const Position& at = change.at;
     const bool boxed = detail::ist::kind_of(at.word) == Kind::kSingle;
     const auto random = detail::mix(tree_.unique_number());
+    tree_.journal.record(change.ticket, change.guard, change.key, change.present);
     change.guard.reserve(boxed);
-    if (tree_.swap(at, change.replacement.word()) != detail::Dcss::Result::kSuccess) return false;
+    if (tree_.swap(at, change.replacement.word(), change.ticket.generation, change.watched) !=
+        detail::Dcss::Result::kSuccess) {
+      return false;
+    }
     change.replacement.release();
+    change.guard.count_entries(change.added);
     if (boxed) {
       change.guard.retire(detail::ist::as<detail::ist::Single<Key, Value>>(at.word), tree_.pool);
     }
-    if (const Position* due = change.counts ? count_update(change.path, random) : nullptr) {
-      rebuild(*due, key, change.guard);
+    if (const Position* due = change.added != 0 ? count_update(change.path, random) : nullptr) {
+      rebuild(*due, change.key, change.guard);
     }
     return true;
   }

@@ -18,11 +18,12 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/dcss.h"
-#include "core/multicounter.h"
-#include "core/node_pool.h"
-#include "trees/ist/interpolation_search.h"
+#include "../../core/cache_line.h"
+#include "../../core/dcss.h"
+#include "../../core/multicounter.h"
+#include "../../core/node_pool.h"
+#include "../../core/node_search.h"
+#include "interpolation_search.h"
 
 namespace grove::detail::ist {
 
@@ -147,6 +148,12 @@ class Inner {
     __builtin_prefetch(&slot(guess + 1));
     if (kInlinesValues && is_flat()) __builtin_prefetch(values() + guess);
     return search_from<Method>(keys(), guess, key, less);
+  }
+
+  /// The same for something that is only comparable with keys, and so gives nothing to guess by.
+  template <NodeSearch Method, class K, class Compare>
+  std::size_t route(const K& key, const Compare& less) const {
+    return partition_point(keys().data(), key_count_, [&](Key other) { return !less(key, other); });
   }
 
   /// Starts loading all of a child, if it is near the size that it was built with. Otherwise its

@@ -5,8 +5,8 @@
 
 #include <cstddef>
 
-#include "core/node_search.h"
-#include "core/options.h"
+#include "../../core/node_search.h"
+#include "../../core/options.h"
 
 namespace grove {
 

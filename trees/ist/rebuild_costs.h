@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/cache_line.h"
+#include "../../core/cache_line.h"
 
 namespace grove {
 

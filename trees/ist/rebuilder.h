@@ -31,13 +31,13 @@
 #include <utility>
 #include <vector>
 
-#include "core/dcss.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/mix.h"
-#include "trees/ist/ideal.h"
-#include "trees/ist/nodes.h"
-#include "trees/ist/rebuild_costs.h"
+#include "../../core/dcss.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/mix.h"
+#include "ideal.h"
+#include "nodes.h"
+#include "rebuild_costs.h"
 
 namespace grove::detail::ist {
 

@@ -8,16 +8,18 @@
 #include <memory>
 #include <span>
 
-#include "core/dcss.h"
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/node_pool.h"
-#include "core/per_thread.h"
-#include "core/repairs.h"
-#include "core/thread_index.h"
-#include "trees/ist/ideal.h"
-#include "trees/ist/nodes.h"
-#include "trees/ist/rebuild_costs.h"
+#include "../../core/dcss.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/generations.h"
+#include "../../core/journal.h"
+#include "../../core/node_pool.h"
+#include "../../core/per_thread.h"
+#include "../../core/repairs.h"
+#include "../../core/thread_index.h"
+#include "ideal.h"
+#include "nodes.h"
+#include "rebuild_costs.h"
 
 namespace grove::detail::ist {
 
@@ -42,6 +44,7 @@ struct State {
 
   State(const Compare& order, std::span<const Entry> sorted) : less(order) {
     holder()->slot(0) = ideal().over(sorted, true).release();
+    if (!sorted.empty()) epochs.pin().count_entries(std::ssize(sorted));
   }
 
   State(const State&) = delete;
@@ -57,8 +60,9 @@ struct State {
     return {node, index, dcss.read(node->slot(index))};
   }
 
-  Dcss::Result swap(const Position& at, Word fresh) {
-    return dcss.swap(at.node->slot(at.index), at.word, fresh, at.node->status);
+  Dcss::Result swap(const Position& at, Word fresh, Word generation = Generations::kAny,
+                    const Dcss::Watched* watched = nullptr) {
+    return dcss.swap(at.node->slot(at.index), at.word, fresh, at.node->status, generation, watched);
   }
 
   /// A number, never 0, that no call has returned before.
@@ -83,7 +87,9 @@ struct State {
   Repairs repairs;
   NodePool pool{Options::kHugePages};
   mutable Dcss dcss;
-  mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
+  Journal<Key, Value, Options> journal;
+  /// Three epochs, for the slots that a pop has its DCSS watch.
+  mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval, .grace = 3}};
   [[no_unique_address]] EventCounter<Options::kCountEvents> events;
   [[no_unique_address]] CostMeter<Options::kCountEvents> costs;
 

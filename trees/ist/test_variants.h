@@ -18,6 +18,7 @@ struct TinyOptions : InterpolationOptions {
   static constexpr bool kSampledCounts = false;
   static constexpr bool kCollaborative = Collaborative;
   static constexpr bool kRootMultiCounter = Collaborative;
+  static constexpr unsigned kOptimisticScans = Collaborative ? 1 : 0;
   static constexpr std::size_t kCounterCells = 2;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;
@@ -26,7 +27,7 @@ struct TinyOptions : InterpolationOptions {
 template <class Key, class Value>
 using TinyTree = InterpolationTree<Key, Value, std::less<Key>, TinyOptions<true>>;
 
-/// Each thread rebuilds by itself, and the root has a plain counter.
+/// Each thread rebuilds by itself, the root has a plain counter, and each query uses the journal.
 template <class Key, class Value>
 using TinyLonerTree = InterpolationTree<Key, Value, std::less<Key>, TinyOptions<false>>;
 

@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
+load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
 package(default_visibility = ["//:internal"])
 
@@ -14,8 +15,10 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":relaxed_bst",
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:side",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -31,15 +34,19 @@ cc_library(
     ],
     visibility = ["//visibility:public"],
     deps = [
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:commit",
         "//core:epoch",
         "//core:events",
+        "//core:exceptions",
+        "//core:generations",
         "//core:inline_vector",
         "//core:llx_scx",
         "//core:mix",
         "//core:node_pool",
         "//core:options",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -47,6 +54,10 @@ cc_library(
     name = "leaf_sweep",
     hdrs = ["leaf_sweep.h"],
     deps = [
+        "//core:append_entries",
+        "//core:cache_line",
+        "//core:events",
+        "//core:node_search",
         "//core:side",
         "//core:sweep",
     ],
@@ -62,6 +73,7 @@ cc_library(
     deps = [
         ":down_tree",
         ":leaf_sweep",
+        "//core:bulk_load",
         "//core:cache_line",
         "//core:commit",
         "//core:dictionary",
@@ -69,11 +81,16 @@ cc_library(
         "//core:find_many",
         "//core:inline_vector",
         "//core:inspection",
+        "//core:journal",
+        "//core:navigation",
         "//core:node_search",
         "//core:packed",
-        "//core:queries",
+        "//core:probe",
         "//core:repairs",
+        "//core:side",
+        "//core:string_hints",
         "//core:sweep",
+        "//grove:prefixed_headers",
         "//trees/abtree:relaxed_abtree",
     ],
 )
@@ -87,8 +104,10 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":relaxed_bst",
+        "//core:bulk_load",
         "//core:dictionary",
         "//core:side",
+        "//grove:prefixed_headers",
     ],
 )
 
@@ -98,17 +117,22 @@ cc_library(
         "binary_inspector.h",
         "binary_nodes.h",
         "relaxed_bst.h",
+        "trail.h",
     ],
     deps = [
         ":down_tree",
         ":leaf_sweep",
+        "//core:bulk_load",
         "//core:commit",
         "//core:dictionary",
         "//core:events",
         "//core:graphviz",
         "//core:inspection",
+        "//core:journal",
+        "//core:navigation",
         "//core:packed",
         "//core:pick",
+        "//core:probe",
         "//core:queries",
         "//core:repairs",
         "//core:side",
@@ -159,11 +183,12 @@ dictionary_test(
             "help",
             "rebalance",
             "reclaim",
-            "scan-retry",
+            "scan-locked",
         ],
         header = "trees/llx/test_variants.h",
         integers_only = True,
         progress = "lock-free",
+        scenarios = [UPDATE_IN_FLIGHT],
         steps = 10000000,
         strict = "c++",
         type = "grove::detail::llx::" + type,
@@ -200,7 +225,7 @@ dictionary_test(
         "leaf-split",
         "merge",
         "reclaim",
-        "scan-retry",
+        "scan-locked",
     ],
     header = "trees/llx/test_variants.h",
     progress = "lock-free",

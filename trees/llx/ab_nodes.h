@@ -6,16 +6,18 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 
-#include "core/cache_line.h"
-#include "core/inline_vector.h"
-#include "core/packed.h"
-#include "trees/abtree/branches.h"
-#include "trees/abtree/items.h"
-#include "trees/abtree/reshaper.h"
-#include "trees/abtree/sorted_keys.h"
-#include "trees/llx/down_tree.h"
-#include "trees/llx/tree_node.h"
+#include "../../core/cache_line.h"
+#include "../../core/inline_vector.h"
+#include "../../core/packed.h"
+#include "../../core/string_hints.h"
+#include "../abtree/branches.h"
+#include "../abtree/items.h"
+#include "../abtree/reshaper.h"
+#include "../abtree/sorted_keys.h"
+#include "down_tree.h"
+#include "tree_node.h"
 
 namespace grove::detail::llx {
 
@@ -24,6 +26,10 @@ struct AbNodes {
   using Key = KeyType;
   using Options = TreeOptions;
   using Kind = abtree::Kind;
+  using Hints = abtree::HintsFor<Key, Compare, Options>;
+
+  /// The key range of a node never changes.
+  static constexpr bool kRangesGrow = false;
 
   struct Node : TreeNode {
     explicit Node(Kind node_kind) noexcept : kind(node_kind) {}
@@ -35,7 +41,10 @@ struct AbNodes {
     using Item = abtree::Item<Key, Value>;
     using Items = abtree::Items<Key, Value, 2 * Options::kMaxSize>;
 
-    explicit Leaf(std::span<const Item> items) : Node(Kind::kLeaf) { append(items); }
+    explicit Leaf(std::span<const Item> items) : Node(Kind::kLeaf) {
+      append(items);
+      hints = keys.template make_hints<decltype(hints)>();
+    }
 
     /// A copy with `added` in the place of the entries from `begin` up to `end`.
     Leaf(const Leaf& old, std::size_t begin, std::size_t end, std::span<const Item> added)
@@ -43,6 +52,7 @@ struct AbNodes {
       append(old, 0, begin);
       append(added);
       append(old, end, old.size());
+      hints = keys.template make_hints<decltype(hints)>();
     }
 
     std::size_t size() const noexcept { return keys.size(); }
@@ -57,6 +67,9 @@ struct AbNodes {
       for (std::size_t i = 0; i < size(); ++i) items.push_back(borrow(keys[i], values[i]));
     }
 
+    /// Integers are searched as fast without.
+    [[no_unique_address]] std::conditional_t<std::is_same_v<Hints, StringHints>, Hints,
+                                             abtree::NoHints> hints;
     abtree::SortedKeys<Key, Options::kMaxSize> keys;
     InlineVector<Value, Options::kMaxSize> values;
 
@@ -79,13 +92,13 @@ struct AbNodes {
 
     Inner(const Row& row, Kind node_kind) : Inner::Branch(row.children(), node_kind) {
       for (std::size_t i = 0; i + 1 < row.size(); ++i) keys.push_back(row.separator(i).get());
-      hints = decltype(hints)(keys);
+      hints = keys.template make_hints<Hints>();
     }
 
     std::size_t size() const noexcept { return this->degree(); }
     const Key& separator(std::size_t index) const noexcept { return keys[index]; }
 
-    [[no_unique_address]] abtree::HintsFor<Key, Compare, Options> hints;
+    [[no_unique_address]] Hints hints;
     abtree::SortedKeys<Key, Options::kMaxSize - 1> keys;
   };
 

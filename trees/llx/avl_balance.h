@@ -8,8 +8,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "core/side.h"
-#include "trees/llx/binary_nodes.h"
+#include "../../core/side.h"
+#include "binary_nodes.h"
 
 namespace grove::detail::llx {
 
@@ -45,6 +45,10 @@ class AvlBalance : Rewrite<Nodes> {
   }
   static AvlLabel for_root(AvlLabel label) noexcept {
     return label.claiming(label.height - label.tag);
+  }
+
+  static AvlLabel for_loaded(int height, bool /*above_deeper_leaves*/) noexcept {
+    return {static_cast<std::int16_t>(height), 0};
   }
 
   static bool is_violation(const Node* /*parent*/, const Node* node) noexcept {

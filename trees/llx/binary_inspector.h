@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <string>
 
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "core/side.h"
+#include "../../core/graphviz.h"
+#include "../../core/inspection.h"
+#include "../../core/side.h"
 
 namespace grove::detail::llx {
 

@@ -7,10 +7,10 @@
 #include <cstddef>
 #include <utility>
 
-#include "core/pick.h"
-#include "core/side.h"
-#include "trees/llx/down_tree.h"
-#include "trees/llx/tree_node.h"
+#include "../../core/pick.h"
+#include "../../core/side.h"
+#include "down_tree.h"
+#include "tree_node.h"
 
 namespace grove::detail::llx {
 
@@ -18,6 +18,9 @@ namespace grove::detail::llx {
 template <class Key, class Value, class LabelType, class Options>
 struct BinaryNodes {
   using Label = LabelType;
+
+  /// An erase widens the key range of its sibling's subtrees.
+  static constexpr bool kRangesGrow = true;
 
   struct Node : TreeNode {
     Node(const Key& node_key, Label node_label) : label(node_label), key(node_key) {}

@@ -5,8 +5,8 @@
 
 #include <string>
 
-#include "core/side.h"
-#include "trees/llx/chromatic_steps.h"
+#include "../../core/side.h"
+#include "chromatic_steps.h"
 
 namespace grove::detail::llx {
 
@@ -24,6 +24,11 @@ class ChromaticBalance {
   static Weight for_split(Weight leaf) noexcept { return leaf - 1; }
   static Weight for_promoted(Weight sibling, Weight parent) noexcept { return sibling + parent; }
   static Weight for_root(Weight /*weight*/) noexcept { return 1; }
+
+  /// For an inner node of a tree built by halving. The parents of the deeper leaves are red.
+  static Weight for_loaded(int /*height*/, bool above_deeper_leaves) noexcept {
+    return above_deeper_leaves ? 0 : 1;
+  }
 
   static bool is_violation(const Node* parent, const Node* node) noexcept {
     return overweight(node) || (red(node) && red(parent));

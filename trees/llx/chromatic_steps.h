@@ -7,8 +7,8 @@
 
 #pragma once
 
-#include "core/side.h"
-#include "trees/llx/binary_nodes.h"
+#include "../../core/side.h"
+#include "binary_nodes.h"
 
 namespace grove::detail::llx {
 

@@ -25,25 +25,35 @@
 
 #include <functional>
 
-#include "core/dictionary.h"
-#include "trees/llx/chromatic_balance.h"
-#include "trees/llx/relaxed_bst.h"
+#include "../../core/bulk_load.h"
+#include "../../core/dictionary.h"
+#include "chromatic_balance.h"
+#include "relaxed_bst.h"
 
 namespace grove {
 
 /// A lock-free balanced binary Dictionary. Not for speed on large sets: each level is a cache miss,
 /// and LockFreeAbTree has a quarter as many.
 ///
-/// All operations are lock-free. `find` and `contains` write to no node. Updates can starve the
-/// queries over several keys.
+/// All operations are lock-free. `find` and `contains` write to no node. Updates cannot starve a
+/// query.
 template <class Key, class Value, class Compare = std::less<Key>, class Options = RelaxedBstOptions>
   requires Storable<Key, Value, Compare>
 class ChromaticTree
     : public detail::llx::RelaxedBst<Key, Value, Compare, Options, detail::llx::Weight,
                                      detail::llx::ChromaticBalance> {
  public:
+  /// Makes an empty tree.
   ChromaticTree() = default;
+  /// Makes an empty tree with this order.
   explicit ChromaticTree(const Compare& less) : ChromaticTree::RelaxedBst(less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit ChromaticTree(R&& sorted, const Compare& less = Compare()) : ChromaticTree(less) {
+    this->load(sorted);
+  }
 };
 
 }  // namespace grove

@@ -17,17 +17,20 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <type_traits>
 #include <utility>
 
-#include "core/commit.h"
-#include "core/events.h"
-#include "core/options.h"
-#include "trees/llx/tree_node.h"
-#include "trees/llx/tree_query.h"
-#include "trees/llx/tree_update.h"
-#include "trees/llx/trunk.h"
+#include "../../core/bulk_load.h"
+#include "../../core/commit.h"
+#include "../../core/events.h"
+#include "../../core/options.h"
+#include "tree_node.h"
+#include "tree_query.h"
+#include "tree_update.h"
+#include "trunk.h"
 
 namespace grove {
 
@@ -76,6 +79,49 @@ class DownTree {
   auto query(Attempt&& attempt) const {
     return repeat([&] { return Query(trunk_); }, attempt, Event::kScanRetry);
   }
+
+  /// Runs `attempt(Query&)` once, and returns whether it saw a single state of the tree. Wait-free.
+  template <std::invocable<Query&> Attempt>
+  bool try_query(Attempt&& attempt) const {
+    Query query(trunk_);
+    std::invoke(std::forward<Attempt>(attempt), query);
+    return query.commit();
+  }
+
+  /// Answers a sweep from the journal to which the updates report: see core/journal.h. Updates
+  /// cannot starve it.
+  template <class Journal, class AnySweep, class Compare, class Walk>
+  auto snapshot(Journal& journal, const AnySweep& sweep, const Compare& less,
+                const Walk& walk) const {
+    auto guard = trunk_.domain.pin();
+    return journal.snapshot(
+        sweep, less, guard, trunk_.domain.generations(),
+        [&](std::uint64_t) { trunk_.domain.settle(); },
+        [&](const AnySweep& longer) { return walk(trunk_.root(), longer); });
+  }
+
+  /// Gives a new tree, of one leaf at most, the root that `build(make)` returns, with that many
+  /// entries. `make(std::type_identity<T>(), arguments...)` returns a new Leaf or Inner. No other
+  /// thread may be using the tree. If it throws, nothing changes.
+  template <class Build>
+  void load(std::size_t entries, const Build& build) {
+    auto guard = trunk_.domain.pin();
+    auto made = detail::scaffold<const Node>([this](const Node* node) { trunk_.dispose(node); });
+    trunk_.plant(build([&]<class T>(std::type_identity<T>, const auto&... arguments) {
+      return made.add([&]() -> const T* { return trunk_.pool.template make<T>(arguments...); });
+    }));
+    made.release();
+    guard.count_entries(static_cast<std::ptrdiff_t>(entries));
+  }
+
+  /// Returns the number of entries by what the updates have reported. It is exact at rest.
+  std::size_t size() const noexcept { return trunk_.domain.epochs().entry_count(); }
+
+  /// Destroys the removed nodes that no running operation can reach. It waits for no thread.
+  void reclaim() { trunk_.domain.epochs().reclaim(); }
+
+  /// Counts an event of the structure's own.
+  void count(Event event) const noexcept { trunk_.domain.count(event); }
 
   /// For a validator: whether a node of a tree at rest has wrongly been finalized.
   static bool is_finalized(const Inner& node) noexcept {

@@ -24,24 +24,29 @@
 #include <optional>
 #include <ostream>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/cache_line.h"
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/find_many.h"
-#include "core/inspection.h"
-#include "core/node_search.h"
-#include "core/queries.h"
-#include "core/repairs.h"
-#include "core/sweep.h"
-#include "trees/abtree/inspector.h"
-#include "trees/abtree/reshaper.h"
-#include "trees/llx/ab_nodes.h"
-#include "trees/llx/down_tree.h"
-#include "trees/llx/leaf_sweep.h"
+#include "../../core/bulk_load.h"
+#include "../../core/cache_line.h"
+#include "../../core/commit.h"
+#include "../../core/dictionary.h"
+#include "../../core/events.h"
+#include "../../core/find_many.h"
+#include "../../core/inspection.h"
+#include "../../core/journal.h"
+#include "../../core/navigation.h"
+#include "../../core/node_search.h"
+#include "../../core/probe.h"
+#include "../../core/repairs.h"
+#include "../../core/side.h"
+#include "../../core/sweep.h"
+#include "../abtree/inspector.h"
+#include "../abtree/reshaper.h"
+#include "ab_nodes.h"
+#include "down_tree.h"
+#include "leaf_sweep.h"
 
 namespace grove {
 
@@ -52,6 +57,7 @@ struct LockFreeAbTreeOptions : DownTreeOptions {
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
   static constexpr bool kHints = true;
   static constexpr bool kPrefetch = true;
+  static constexpr bool kUnevenSplits = true;
 
   struct Paper;
 };
@@ -62,18 +68,20 @@ struct LockFreeAbTreeOptions::Paper : LockFreeAbTreeOptions {
   static constexpr std::size_t kMaxSize = 11;
   static constexpr NodeSearch kSearch = NodeSearch::kLinear;
   static constexpr bool kPrefetch = false;
+  static constexpr bool kUnevenSplits = false;
   static constexpr bool kHugePages = false;
 };
 
 /// A lock-free Dictionary with wide nodes. Not for update-heavy work or for large keys and values:
 /// each update copies all those of a leaf.
 ///
-/// All operations are lock-free. `find` and `contains` write to no node. Updates can starve the
-/// queries over several keys.
+/// All operations are lock-free. `find` and `contains` write to no node. Updates cannot starve a
+/// query.
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = LockFreeAbTreeOptions>
   requires Storable<Key, Value, Compare>
-class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value> {
+class LockFreeAbTree
+    : public Navigation<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value, Compare> {
   using Nodes = detail::llx::AbNodes<Key, Value, Compare, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -81,22 +89,36 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
   using Item = typename Leaf::Item;
   using Update = typename Nodes::Tree::Update;
   using Builder = typename Nodes::Builder;
+  using Journal = detail::Journal<Key, Value, Options>;
   using Shapes = detail::abtree::Reshaper<Nodes, Builder>;
 
  public:
+  using LockFreeAbTree::Navigation::erase;
+
+  /// Makes an empty tree.
   LockFreeAbTree() : LockFreeAbTree(Compare()) {}
 
-  /// The root is an empty leaf from the start, so no operation meets an empty tree.
+  /// Makes an empty tree with this order.
   explicit LockFreeAbTree(const Compare& less) : less_(less) {
+    // The root is an empty leaf from the start, so no operation meets an empty tree.
     tree_.update([](Update& update) {
       update.target(nullptr, nullptr);
       update.install(Builder(update).leaf({}));
     });
   }
 
-  /// See Queries. Only reads.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit LockFreeAbTree(R&& sorted, const Compare& less = Compare()) : LockFreeAbTree(less) {
+    load(detail::SortedEntries<Key, Value>(sorted, less_));
+  }
+
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It only reads, and never
+  /// starts again.
+  template <class Visitor, class K = Key>
+  auto lookup(const K& wanted, Visitor visit) const {
+    const detail::Probe<K, Key, Compare>& key = wanted;
     return tree_.read([&](const Node* root) { return visit(search(root, key).value()); });
   }
 
@@ -105,7 +127,7 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
     const auto step = [&](Path& path, const Key& key) {
       if (path.node->is_leaf()) return false;
-      path = down(path, key);
+      path = down(path, towards(key));
       return true;
     };
     return detail::find_many<Value>(
@@ -113,33 +135,80 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
         [&](const Path& path, const Key& key) { return search(path.node, key).copy_of_value(); });
   }
 
-  /// See Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
-    return detail::llx::sweep_leaves<Leaf, Inner, Value>(tree_, sweep, less_);
+  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
+    using Query = detail::llx::LeafSweep<Nodes, Key, Value, Compare, Sweep<Lo, Hi>>;
+    return Query::run(tree_, journal_, sweep, less_);
   }
 
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Lock-free.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update(key, [&](Change& change) -> InsertResult<Value> {
       if (const Value* present = change.place.value()) return {false, *present};
-      change.store(Leaf::borrow(key, value));
+      change.store(key, value);
       return {true, value};
     });
   }
 
+  /// Stores `value` for `key`, and returns the value that it replaced, if any. Lock-free.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return update(key, [&](Change& change) {
-      const Place& place = change.place;
-      change.store(Leaf::borrow(place.found() ? place.leaf->keys[place.begin] : key, value));
-      return place.copy_of_value();
-    });
-  }
-
-  std::optional<Value> erase(const Key& key) {
-    return update(key, [&](Change& change) {
-      if (change.place.found()) change.replace_by({});
+      change.store(key, value);
       return change.place.copy_of_value();
     });
   }
+
+  /// Removes `key`, and returns the value that it had, if any. Lock-free.
+  std::optional<Value> erase(const Key& key) {
+    return update(key, [&](Change& change) {
+      change.remove();
+      return change.place.copy_of_value();
+    });
+  }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// Lock-free. `change` runs again after each lost race.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    return update(key, [&](Change& attempt) {
+      std::optional<Value> next = std::invoke(change, attempt.place.value());
+      next ? attempt.store(key, *next) : attempt.remove();
+      return next;
+    });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. An
+  /// insert beyond that entry would replace its leaf, so the SCX finds it still outermost.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    using Result = std::optional<std::pair<Key, Value>>;
+    const auto route = [end](const Inner& node) { return end == kLeft ? 0 : node.degree() - 1; };
+    const auto find_end = [&](const Node* root) {
+      const Path path = descend(root, route);
+      const auto* leaf = static_cast<const Leaf*>(path.node);
+      const std::size_t last = end == kLeft ? std::min<std::size_t>(leaf->size(), 1) : leaf->size();
+      return Place{path.parent, leaf, last - (last > 0 ? 1 : 0), last};
+    };
+    return update(route, find_end, [&](Change& change) {
+      const Place& place = change.place;
+      if (!place.found() && place.parent != nullptr) {
+        // Whoever emptied this leaf has not merged it yet, and may never.
+        tree_.update([&](Update& step) { mend_first_violation(step, route); });
+        change.update.retry();
+      }
+      change.remove();
+      return place.found() ? Result(std::in_place, place.key(), *place.value()) : Result();
+    });
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return tree_.size(); }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. It waits for no thread.
+  void reclaim() { tree_.reclaim(); }
 
   Validation validate() const {
     return inspect([](auto&& inspector) { return inspector.validate(); });
@@ -176,6 +245,7 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
     std::size_t end;
 
     bool found() const noexcept { return begin < end; }
+    const Key& key() const noexcept { return leaf->keys[begin]; }
     const Value* value() const noexcept {
       return found() ? std::addressof(leaf->values[begin]) : nullptr;
     }
@@ -187,16 +257,15 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
   /// One attempt at an insert, overwrite or erase.
   struct Change {
     Update& update;
+    Journal& journal;
     Place place;
     bool& needs_cleanup;
 
-    /// Replaces the leaf by a copy that has `items` at the key's place.
-    void replace_by(std::span<const Item> items) {
-      update.target(place.parent, place.leaf);
-      install(update.template make<Leaf>(*place.leaf, place.begin, place.end, items));
-    }
-
-    void store(Item item) {
+    /// Inserts or overwrites.
+    void store(const Key& key, const Value& value) {
+      const Key& stored = place.found() ? place.key() : key;
+      const Item item = Leaf::borrow(stored, value);
+      update.report(journal, stored, place.value(), true);
       if (place.found() || place.leaf->size() < Options::kMaxSize) return replace_by({&item, 1});
       update.target(place.parent, place.leaf);
       typename Leaf::Items items;
@@ -204,9 +273,21 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
       items.push_back(item);
       std::rotate(items.begin() + place.begin, items.end() - 1, items.end());
       Builder builder(update);
-      const auto [top, step] = Shapes(builder, place.parent == nullptr).split_leaf(items);
+      const auto [top, step] = Shapes(builder, place.parent == nullptr).split_leaf(items, item.key);
       install(top);
       update.count_as(step);
+    }
+
+    void remove() {
+      if (!place.found()) return;
+      update.report(journal, place.key(), place.value(), false);
+      replace_by({});
+    }
+
+    /// Replaces the leaf by a copy that has `items` at the key's place.
+    void replace_by(std::span<const Item> items) {
+      update.target(place.parent, place.leaf);
+      install(update.template make<Leaf>(*place.leaf, place.begin, place.end, items));
     }
 
     void install(const Node* top) {
@@ -215,47 +296,82 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
     }
   };
 
-  [[gnu::always_inline]] Path down(const Path& path, const Key& key) const {
+  /// The *route* to a key: a function that says which child of an inner node a walk should take.
+  [[gnu::always_inline]] auto towards(const auto& key) const noexcept {
+    return [this, &key](const Inner& node) __attribute__((always_inline)) {
+      return node.keys.template route<Options::kSearch>(key, less_, node.hints);
+    };
+  }
+
+  [[gnu::always_inline]] static Path down(const Path& path, const auto& route) {
     const auto* inner = static_cast<const Inner*>(path.node);
-    const std::size_t index =
-        inner->keys.template route<Options::kSearch>(key, less_, inner->hints);
+    const std::size_t index = route(*inner);
     const Node* child = inner->child(index);
     if constexpr (Options::kPrefetch)
-      detail::prefetch<std::min(sizeof(Leaf), sizeof(Inner))>(child);
+      detail::prefetch<std::min({sizeof(Leaf), sizeof(Inner), 8 * detail::kCacheLine})>(child);
     return {child, inner, path.parent, index};
   }
 
-  [[gnu::always_inline]] Place search(const Node* root, const Key& key) const {
+  [[gnu::always_inline]] static Path descend(const Node* root, const auto& route) {
     Path path{root};
-    while (!path.node->is_leaf()) path = down(path, key);
+    while (!path.node->is_leaf()) path = down(path, route);
+    return path;
+  }
+
+  [[gnu::always_inline]] Place search(const Node* root, const auto& key) const {
+    Path path = descend(root, towards(key));
     const auto* leaf = static_cast<const Leaf*>(path.node);
-    const std::size_t end = leaf->keys.template route<Options::kSearch>(key, less_);
+    const std::size_t end = leaf->keys.template route<Options::kSearch>(key, less_, leaf->hints);
     const bool found = end > 0 && !less_(leaf->keys[end - 1], key);
     return {path.parent, leaf, end - (found ? 1 : 0), end};
   }
 
-  /// Runs `attempt(change)` under the template, and then cleans up.
   template <class Attempt>
   auto update(const Key& key, const Attempt& attempt) {
+    return update(towards(key), [&](const Node* root) { return search(root, key); }, attempt);
+  }
+
+  /// Runs `attempt(change)` at the place `find(root)` under the template, and cleans up the route.
+  template <class Route, class Find, class Attempt>
+  auto update(const Route& route, const Find& find, const Attempt& attempt) {
     bool clean = false;
     const auto change_once = [&](Update& update) {
       clean = false;
-      Change change{update, search(update.root(), key), clean};
+      Change change{update, journal_, find(update.root()), clean};
       return attempt(change);
     };
-    const auto mend = [&](Update& step) { return mend_first_violation(step, key); };
+    const auto mend = [&](Update& step) { return mend_first_violation(step, route); };
     return detail::return_after([&] { return tree_.update(change_once); },
                                 [&] {
                                   if (clean) repairs_.run([&] { return tree_.update(mend); });
                                 });
   }
 
+  void load(std::span<const std::pair<Key, Value>> sorted) {
+    if (sorted.empty()) return;
+    tree_.load(sorted.size(), [&](const auto& make) {
+      const auto leaf = [&](std::size_t begin, std::size_t end) {
+        typename Leaf::Items items;
+        for (const auto& [key, value] : sorted.subspan(begin, end - begin)) {
+          items.push_back(Leaf::borrow(key, value));
+        }
+        return make(std::type_identity<Leaf>(), items);
+      };
+      const auto inner = [&](std::span<const detail::Loaded<const Node>> children) {
+        return make(std::type_identity<Inner>(), Inner::Row::over(children, sorted),
+                    Nodes::Kind::kInner);
+      };
+      return detail::load_levels<const Node, Options>(sorted.size(), leaf, inner);
+    });
+  }
+
   /// Returns whether there was a violation. It is the first, so its parent is sound.
-  bool mend_first_violation(Update& update, const Key& key) const {
+  template <class Route>
+  static bool mend_first_violation(Update& update, const Route& route) {
     Path path{update.root()};
     while (!Shapes::is_violation(*path.node, path.parent == nullptr)) {
       if (path.node->is_leaf()) return false;
-      path = down(path, key);
+      path = down(path, route);
     }
     update.target(path.grandparent, path.parent);
     const auto children = update.take(path.parent);
@@ -284,6 +400,7 @@ class LockFreeAbTree : public Queries<LockFreeAbTree<Key, Value, Compare, Option
 
   [[no_unique_address]] const Compare less_;
   detail::Repairs repairs_;
+  mutable Journal journal_;
   typename Nodes::Tree tree_;
 };
 

@@ -10,12 +10,13 @@
 #include <string>
 #include <vector>
 
-#include "trees/llx/tree_node.h"
+#include "../../core/exceptions.h"
+#include "tree_node.h"
 
 namespace grove::detail::llx {
 
 [[noreturn]] inline void misuse(const char* rule) {
-  throw std::logic_error(std::string("grove::DownTree: ") + rule);
+  throw_error<std::logic_error>(std::string("grove::DownTree: ") + rule);
 }
 
 /// Throws std::logic_error unless the nodes `made` form one tree under `top`, from which hang

@@ -18,9 +18,10 @@
 
 #include <functional>
 
-#include "core/dictionary.h"
-#include "trees/llx/avl_balance.h"
-#include "trees/llx/relaxed_bst.h"
+#include "../../core/bulk_load.h"
+#include "../../core/dictionary.h"
+#include "avl_balance.h"
+#include "relaxed_bst.h"
 
 namespace grove {
 
@@ -32,8 +33,17 @@ class RelaxedAvlTree
     : public detail::llx::RelaxedBst<Key, Value, Compare, Options, detail::llx::AvlLabel,
                                      detail::llx::AvlBalance> {
  public:
+  /// Makes an empty tree.
   RelaxedAvlTree() = default;
+  /// Makes an empty tree with this order.
   explicit RelaxedAvlTree(const Compare& less) : RelaxedAvlTree::RelaxedBst(less) {}
+
+  /// Makes a tree of entries whose keys are strictly ascending, in linear time.
+  /// @throws std::invalid_argument if they are not.
+  template <EntryRange<Key, Value> R>
+  explicit RelaxedAvlTree(R&& sorted, const Compare& less = Compare()) : RelaxedAvlTree(less) {
+    this->load(sorted);
+  }
 };
 
 }  // namespace grove

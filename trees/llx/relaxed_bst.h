@@ -10,29 +10,44 @@
 /// violation that it meets, until it meets none. A step removes a violation or moves it up, and no
 /// step moves one off the path of the key that caused it. So there are no more violations than
 /// running updates.
+///
+/// The paper begins each round of the cleanup at the root. With `kResumesCleanup` it begins a few
+/// levels above the last change. A violation cannot get past that *anchor* unless a step replaces
+/// it, so the cleanup is done when the path below an anchor that is still in the tree has none.
 
 #pragma once
 
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "core/commit.h"
-#include "core/dictionary.h"
-#include "core/events.h"
-#include "core/graphviz.h"
-#include "core/inspection.h"
-#include "core/packed.h"
-#include "core/queries.h"
-#include "core/repairs.h"
-#include "core/side.h"
-#include "core/sweep.h"
-#include "trees/llx/binary_inspector.h"
-#include "trees/llx/binary_nodes.h"
-#include "trees/llx/down_tree.h"
-#include "trees/llx/leaf_sweep.h"
+#include "../../core/bulk_load.h"
+#include "../../core/commit.h"
+#include "../../core/dictionary.h"
+#include "../../core/events.h"
+#include "../../core/graphviz.h"
+#include "../../core/inspection.h"
+#include "../../core/journal.h"
+#include "../../core/navigation.h"
+#include "../../core/packed.h"
+#include "../../core/probe.h"
+#include "../../core/queries.h"
+#include "../../core/repairs.h"
+#include "../../core/side.h"
+#include "../../core/sweep.h"
+#include "binary_inspector.h"
+#include "binary_nodes.h"
+#include "down_tree.h"
+#include "leaf_sweep.h"
+#include "trail.h"
 
 namespace grove {
 
@@ -43,6 +58,8 @@ struct RelaxedBstOptions : DownTreeOptions {
   static constexpr unsigned kAllowedViolations = 0;
   /// Whether a search asks for both children of a node while it compares its key.
   static constexpr bool kPrefetch = true;
+  /// Whether the cleanup goes on near its last step, and does not search from the root each time.
+  static constexpr bool kResumesCleanup = true;
 
   struct Paper;
   struct Paper6;
@@ -52,6 +69,7 @@ struct RelaxedBstOptions : DownTreeOptions {
 struct RelaxedBstOptions::Paper : RelaxedBstOptions {
   static constexpr unsigned kAllowedViolations = 0;
   static constexpr bool kPrefetch = false;
+  static constexpr bool kResumesCleanup = false;
   static constexpr bool kHugePages = false;
 };
 
@@ -65,8 +83,8 @@ namespace detail::llx {
 /// `Scheme<Nodes>` gives the labels of new nodes, recognises violations and mends them.
 template <class Key, class Value, class Compare, class Options, class Label,
           template <class> class Scheme>
-class RelaxedBst
-    : public Queries<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value> {
+class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key,
+                                     Value, Compare> {
   using Nodes = BinaryNodes<Key, Value, Label, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -77,52 +95,88 @@ class RelaxedBst
   using Inspector = BinaryInspector<Nodes, Balance, Compare>;
 
  public:
+  using RelaxedBst::Navigation::erase;
+
   RelaxedBst() = default;
   explicit RelaxedBst(const Compare& less) : less_(less) {}
 
-  /// Slide 26. See Queries. Only reads.
-  template <class Visitor>
-  auto lookup(const Key& key, Visitor visit) const {
+  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It only reads, and never
+  /// starts again. This is slide 26.
+  template <class Visitor, class K = Key>
+  auto lookup(const K& wanted, Visitor visit) const {
+    const Probe<K, Key, Compare>& key = wanted;
     return tree_.read([&](const Node* root) {
-      const Leaf* leaf = holder(search(root, key).path, key);
+      const Leaf* leaf = holder(search(root, towards(key), nullptr).path, key);
       return visit(leaf == nullptr ? nullptr : std::addressof(leaf->value));
     });
   }
 
-  /// See Queries.
-  std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
-    return sweep_leaves<Leaf, Inner, Value>(tree_, sweep, less_);
+  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  template <class Lo = Key, class Hi = Lo>
+  std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
+    return LeafSweep<Nodes, Key, Value, Compare, Sweep<Lo, Hi>>::run(tree_, journal_, sweep, less_);
   }
 
-  /// Slide 27.
+  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Lock-free. This is slide 27.
   InsertResult<Value> insert(const Key& key, const Value& value) {
-    return update(key, [&](Change& change, const Leaf* present) -> InsertResult<Value> {
-      if (present != nullptr) return {false, present->value};
+    return update(towards(key), [&](Change& change) -> InsertResult<Value> {
+      if (const Leaf* present = holder(change.path, key)) return {false, present->value};
       add(change, key, value);
       return {true, value};
     });
   }
 
+  /// Stores `value` for `key`, and returns the value that it replaced, if any. Lock-free.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    return update(key, [&](Change& change, const Leaf* present) -> std::optional<Value> {
-      if (present == nullptr) {
-        add(change, key, value);
-        return std::nullopt;
-      }
-      change.update.target(change.path.parent, present);
-      change.update.install(change.update.template make<Leaf>(present->key, present->label, value));
-      return std::optional<Value>(std::in_place, present->value);
+    return update(towards(key), [&](Change& change) {
+      const Leaf* present = holder(change.path, key);
+      present ? overwrite(change, value) : add(change, key, value);
+      return CopyOfValue<Value>()(value_in(present));
     });
   }
 
-  /// Slide 28.
+  /// Removes `key`, and returns the value that it had, if any. Lock-free. This is slide 28.
   std::optional<Value> erase(const Key& key) {
-    return update(key, [&](Change& change, const Leaf* present) -> std::optional<Value> {
-      if (present == nullptr) return std::nullopt;
-      remove(change);
-      return std::optional<Value>(std::in_place, present->value);
+    return update(towards(key), [&](Change& change) {
+      const Leaf* present = holder(change.path, key);
+      if (present != nullptr) remove(change);
+      return CopyOfValue<Value>()(value_in(present));
     });
   }
+
+  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
+  /// Lock-free. `change` runs again after each lost race.
+  template <Computation<Value> F>
+  std::optional<Value> compute(const Key& key, F change) {
+    return update(towards(key), [&](Change& attempt) {
+      const Leaf* present = holder(attempt.path, key);
+      std::optional<Value> next = std::invoke(change, value_in(present));
+      if (next) present ? overwrite(attempt, *next) : add(attempt, key, *next);
+      if (!next && present) remove(attempt);
+      return next;
+    });
+  }
+
+  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. An
+  /// insert beyond the outermost leaf would replace that leaf, so the SCX finds it still outermost.
+  std::optional<std::pair<Key, Value>> pop(Side end) {
+    using Result = std::optional<std::pair<Key, Value>>;
+    return update([end](const Node*) { return end; },
+                  [&](Change& change) {
+                    if (change.path.node == nullptr) return Result();
+                    remove(change);
+                    return Result(std::in_place, change.leaf().key, change.leaf().value);
+                  });
+  }
+
+  /// Returns the number of entries, which is exact while no update runs. It reads one cache line
+  /// for each thread, and waits for none.
+  std::size_t size() const noexcept { return tree_.size(); }
+
+  /// Destroys the removed entries and nodes that no running operation can reach, whichever thread
+  /// removed them. It waits for no thread.
+  void reclaim() { tree_.reclaim(); }
 
   /// With no violations allowed, this proves the strict tree: red-black, or AVL.
   Validation validate() const {
@@ -148,7 +202,20 @@ class RelaxedBst
     return tree_.events();
   }
 
+ protected:
+  /// For a constructor.
+  template <class R>
+  void load(R& range) {
+    const SortedEntries<Key, Value> sorted(range, less_);
+    if (sorted.empty()) return;
+    tree_.load(sorted.size(), [&](const auto& make) {
+      return build(make, sorted, static_cast<int>(std::bit_width(sorted.size())) - 1);
+    });
+  }
+
  private:
+  static constexpr bool kResumes = requires { requires Options::kResumesCleanup; };
+
   struct Search {
     Path path;
     unsigned violations = 0;  ///< Among the inner nodes on the way.
@@ -161,6 +228,8 @@ class RelaxedBst
     const unsigned violations_met;
     bool& needs_cleanup;
 
+    const Leaf& leaf() const noexcept { return static_cast<const Leaf&>(*path.node); }
+
     void install(const Inner* parent, const Node* top) {
       update.install(top);
       needs_cleanup = Options::kAllowedViolations == 0
@@ -169,44 +238,69 @@ class RelaxedBst
     }
   };
 
-  Side side_for(const Key& key, const Node* node) const {
-    return static_cast<Side>(!less_(key, node->key));
+  /// The *route* to a key: a function that says which child of an inner node a walk should take.
+  template <class K>
+  [[gnu::always_inline]] auto towards(const K& key) const noexcept {
+    struct Route {
+      Side operator()(const Node* node) const { return static_cast<Side>(!less(key, node->key)); }
+
+      const Compare& less;
+      Local<K> key;
+    };
+    return Route{less_, key};
   }
 
-  [[gnu::always_inline]] Search search(const Node* root, const Key& wanted) const {
-    const Local<Key> key = wanted;
+  template <class Route>
+  [[gnu::always_inline]] static Search search(const Node* root, Route route, Trail<Node>* trail) {
     Search result{{root}};
     if (root == nullptr) return result;
-    for (Path& path = result.path; !path.node->is_leaf();) {
+    std::size_t depth = 0;
+    for (Path& path = result.path; !path.node->is_leaf(); path = path.down(route(path.node))) {
       if constexpr (Options::kAllowedViolations > 0)
         result.violations += Balance::is_violation(path.parent, path.node);
-      path = path.down(side_for(key, path.node));
+      if (trail != nullptr) trail->pass(depth++, path.node);
     }
+    if (trail != nullptr) trail->anchor_above(depth);
     return result;
   }
 
   /// The leaf at the end of the path, if it holds `key`.
-  const Leaf* holder(const Path& path, const Key& key) const {
+  const Leaf* holder(const Path& path, const auto& key) const {
     const bool holds =
         path.node != nullptr && !less_(key, path.node->key) && !less_(path.node->key, key);
     return holds ? static_cast<const Leaf*>(path.node) : nullptr;
   }
 
-  /// Runs `attempt(change, the key's leaf or null)` under the template, and then cleans up.
-  template <class Attempt>
-  auto update(const Key& key, const Attempt& attempt) {
+  static const Value* value_in(const Leaf* leaf) noexcept {
+    return leaf == nullptr ? nullptr : std::addressof(leaf->value);
+  }
+
+  /// Runs `attempt(change)` at the end of the route under the template, and then cleans up.
+  template <class Route, class Attempt>
+  auto update(Route route, const Attempt& attempt) {
+    Trail<Node> trail;
     bool clean = false;
     const auto change_once = [&](Update& update) {
       clean = false;
-      Search found = search(update.root(), key);
+      // With violations allowed, the cleanup is for the whole path.
+      constexpr bool kAnchors = kResumes && Options::kAllowedViolations == 0;
+      Search found = search(update.root(), route, kAnchors ? &trail : nullptr);
       Change change{update, found.path, found.violations, clean};
-      return attempt(change, holder(found.path, key));
+      return attempt(change);
     };
-    const auto mend = [&](Update& step) { return mend_first_violation(step, key); };
-    return return_after([&] { return tree_.update(change_once); },
-                        [&] {
-                          if (clean) repairs_.run([&] { return tree_.update(mend); });
-                        });
+    const auto mend = [&](Update& step) { return mend_first_violation(step, route, trail); };
+    const auto run = [&](const Node* /*root*/) {
+      return return_after([&] { return tree_.update(change_once); },
+                          [&] {
+                            if (clean)
+                              repairs_.run([&] { return trail.keep(), tree_.update(mend); });
+                          });
+    };
+    if constexpr (kResumes) {
+      return tree_.read(run);  // One pin for all the steps, so that the trail stays readable.
+    } else {
+      return run(nullptr);
+    }
   }
 
   /// The root rule: whatever is installed as the root is no violation.
@@ -217,21 +311,30 @@ class RelaxedBst
   void add(Change& change, const Key& key, const Value& value) const {
     Update& update = change.update;
     const Path& path = change.path;
+    update.report(journal_, key, static_cast<const Value*>(nullptr), true);
     update.target(path.parent, path.node);
     const Node* added = update.template make<Leaf>(key, Balance::kNewLeaf, value);
     if (path.node == nullptr) return change.install(nullptr, added);
 
-    const Side side = side_for(key, path.node);
+    const Side side = towards(key)(path.node);
     Rewrite<Nodes> rewrite(update, side);
     const Label label = under(path.parent, Balance::for_split(path.node->label));
     change.install(path.parent, rewrite.node(side == kRight ? added : path.node, label, added,
                                              rewrite.relabel(path.node, Balance::kNewLeaf)));
   }
 
+  void overwrite(Change& change, const Value& value) const {
+    const Leaf& old = change.leaf();
+    change.update.report(journal_, old.key, std::addressof(old.value), true);
+    change.update.target(change.path.parent, &old);
+    change.update.install(change.update.template make<Leaf>(old.key, old.label, value));
+  }
+
   /// The sibling takes its parent's place. It is copied, so that the link gets a new value.
-  static void remove(Change& change) {
+  void remove(Change& change) const {
     Update& update = change.update;
     const Path& path = change.path;
+    update.report(journal_, change.leaf().key, std::addressof(change.leaf().value), false);
     if (path.parent == nullptr) {
       update.target(nullptr, path.node);
       return update.install(nullptr);
@@ -245,22 +348,46 @@ class RelaxedBst
   }
 
   // [cleanup]
-  /// One round of slide 29. Returns whether there was a violation.
-  bool mend_first_violation(Update& update, const Key& key) const {
-    Path path{update.root()};
+  /// One round of slide 29. Returns whether another is needed.
+  template <class Route>
+  static bool mend_first_violation(Update& update, Route route, Trail<Node>& trail) {
+    const auto [anchor, start] = trail.take_anchor();
+    Path path{anchor != nullptr ? anchor : update.root()};
     if (path.node == nullptr) return false;
-    while (!Balance::is_violation(path.parent, path.node)) {
-      if (path.node->is_leaf()) return false;
-      path = path.down(side_for(key, path.node));
+    std::size_t depth = start;
+    for (; !Balance::is_violation(path.parent, path.node); path = path.down(route(path.node))) {
+      if (path.node->is_leaf()) {
+        return anchor != nullptr && Nodes::Tree::is_finalized(*static_cast<const Inner*>(anchor));
+      }
+      if constexpr (kResumes) trail.pass(depth++, path.node);
     }
+    // A step needs three ancestors, and those above the anchor are not in the path.
+    if (anchor != nullptr && path.great_grandparent == nullptr) return true;
     Balance::mend(update, path);
     update.count_as(Event::kRebalance);
+    if constexpr (kResumes) trail.anchor_above(depth);
     return true;
   }
   // [cleanup]
 
+  /// Builds a tree by halving. Its nearest leaves are `levels` below its root.
+  template <class Make>
+  static const Node* build(const Make& make, std::span<const std::pair<Key, Value>> sorted,
+                           int levels) {
+    if (sorted.size() == 1) {
+      return make(std::type_identity<Leaf>(), sorted[0].first, Balance::kNewLeaf, sorted[0].second);
+    }
+    const std::size_t half = sorted.size() / 2;
+    const std::array children{build(make, sorted.first(half), levels - 1),
+                              build(make, sorted.subspan(half), levels - 1)};
+    const int height = static_cast<int>(std::bit_width(sorted.size() - 1));
+    return make(std::type_identity<Inner>(), children, sorted[half].first,
+                Balance::for_loaded(height, levels == 0));
+  }
+
   [[no_unique_address]] const Compare less_{};
   Repairs repairs_;
+  mutable Journal<Key, Value, Options> journal_;
   typename Nodes::Tree tree_;
 };
 

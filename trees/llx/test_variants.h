@@ -12,9 +12,10 @@
 
 namespace grove::detail::llx {
 
-/// Counts events and reclaims eagerly.
+/// Counts events, reclaims eagerly, and soon turns to the journal.
 template <class Base>
 struct Watched : Base {
+  static constexpr unsigned kOptimisticScans = 1;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;
 };
@@ -22,12 +23,14 @@ struct Watched : Base {
 template <unsigned Violations>
 struct Allowing : Watched<RelaxedBstOptions> {
   static constexpr unsigned kAllowedViolations = Violations;
+  static constexpr unsigned kOptimisticScans = Violations == 0 ? 1 : 0;
 };
 
 /// A few keys reach every rare path.
 struct TinyNodes : Watched<LockFreeAbTreeOptions> {
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 3;
+  static constexpr unsigned kOptimisticScans = 0;
 };
 
 template <class Key, class Value>

@@ -11,7 +11,7 @@
 #include <span>
 #include <utility>
 
-#include "core/llx_scx.h"
+#include "../../core/llx_scx.h"
 
 namespace grove {
 

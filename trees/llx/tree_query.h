@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/llx_scx.h"
-#include "trees/llx/tree_node.h"
+#include "../../core/epoch.h"
+#include "../../core/llx_scx.h"
+#include "tree_node.h"
 
 namespace grove {
 

@@ -13,13 +13,14 @@
 #include <utility>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/events.h"
-#include "core/inline_vector.h"
-#include "core/llx_scx.h"
-#include "core/mix.h"
-#include "trees/llx/preconditions.h"
-#include "trees/llx/tree_node.h"
+#include "../../core/epoch.h"
+#include "../../core/events.h"
+#include "../../core/generations.h"
+#include "../../core/inline_vector.h"
+#include "../../core/llx_scx.h"
+#include "../../core/mix.h"
+#include "preconditions.h"
+#include "tree_node.h"
 
 namespace grove {
 
@@ -112,6 +113,15 @@ class TreeUpdate {
     top_ = top != nullptr ? top : made_.push_back(trunk_.make_vacant());
   }
 
+  /// For a dictionary with `size()` and a journal (core/journal.h): says that the attempt changes
+  /// `key`, whose value its search found to be `before`, or null, and whether the key remains.
+  template <class Journal, class Key, class Value>
+  void report(Journal& journal, const Key& key, const Value* before, bool remains) {
+    journal.record(ticket_, guard_, key, before);
+    generation_ = ticket_.generation;
+    added_ = int{remains} - int{before != nullptr};
+  }
+
   /// Dooms the attempt.
   void retry() noexcept { doomed_ = true; }
 
@@ -147,7 +157,10 @@ class TreeUpdate {
 
   /// @param last_stray Carried from each attempt of an update to the next: see not_a_child().
   TreeUpdate(Trunk& trunk, std::uint64_t& last_stray)
-      : trunk_(trunk), guard_(trunk.domain.pin()), last_stray_(last_stray) {}
+      : trunk_(trunk),
+        guard_(trunk.domain.pin()),
+        ticket_(trunk.domain.generations().admit([&](std::uint64_t) { trunk.domain.settle(); })),
+        last_stray_(last_stray) {}
 
   /// Usually the search that found the node is out of date. But if the same happens in two attempts
   /// with no SCX on these nodes in between, no race explains it, and it would happen for ever.
@@ -195,6 +208,7 @@ class TreeUpdate {
     guard_.reserve(taken_.size());
     if (!scx()) return false;
     made_.clear();
+    guard_.count_entries(added_);
     for (const Taken& taken : taken_) guard_.retire(taken.node, trunk_);
     if (event_) trunk_.domain.count(*event_);
     return true;
@@ -213,7 +227,7 @@ class TreeUpdate {
       records[1 + static_cast<std::size_t>(earlier)] = taken.llx;
       ++count;
     }
-    return trunk_.domain.scx({records.data(), count}, *link_, taken_[0].node, top_);
+    return trunk_.domain.scx({records.data(), count}, *link_, taken_[0].node, top_, generation_);
   }
 
   void check_preconditions() const {
@@ -228,6 +242,9 @@ class TreeUpdate {
 
   Trunk& trunk_;
   EpochDomain::Guard guard_;
+  const detail::Ticket ticket_;
+  std::uint64_t generation_ = detail::Generations::kAny;
+  int added_ = 0;
   std::uint64_t& last_stray_;
   bool doomed_ = false;
   std::optional<Event> event_;

@@ -9,10 +9,10 @@
 #include <span>
 #include <utility>
 
-#include "core/cache_line.h"
-#include "core/llx_scx.h"
-#include "core/node_pool.h"
-#include "trees/llx/tree_node.h"
+#include "../../core/cache_line.h"
+#include "../../core/llx_scx.h"
+#include "../../core/node_pool.h"
+#include "tree_node.h"
 
 namespace grove::detail::llx {
 
@@ -72,6 +72,9 @@ class Trunk {
   }
 
   const Node* root() const noexcept { return occupant(root_link_.load()); }
+
+  /// Gives a tree without inner nodes, which no other thread has seen, a new root.
+  void plant(const Node* top) noexcept { dispose(root_link_.exchange(top)); }
 
   /// Frees one node that no thread can reach.
   void dispose(const TreeNode* node) noexcept {

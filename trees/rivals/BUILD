@@ -20,7 +20,8 @@ cc_library(
     name = "external_tree",
     hdrs = ["external_tree.h"],
     deps = [
-        ":words",
+        "//core:epoch",
+        "//core:inspection",
         "//core:side",
     ],
 )
@@ -28,13 +29,25 @@ cc_library(
 cc_library(
     name = "natarajan_tree",
     hdrs = ["natarajan_tree.h"],
-    deps = [":external_tree"],
+    deps = [
+        ":external_tree",
+        ":words",
+        "//core:dictionary",
+        "//core:epoch",
+        "//core:side",
+    ],
 )
 
 cc_library(
     name = "dgt_tree",
     hdrs = ["dgt_tree.h"],
-    deps = [":external_tree"],
+    deps = [
+        ":external_tree",
+        ":words",
+        "//core:backoff",
+        "//core:dictionary",
+        "//core:side",
+    ],
 )
 
 cc_library(
@@ -43,7 +56,13 @@ cc_library(
         "art_nodes.h",
         "olc_art.h",
     ],
-    deps = [":words"],
+    deps = [
+        ":words",
+        "//core:backoff",
+        "//core:dictionary",
+        "//core:epoch",
+        "//core:inspection",
+    ],
 )
 
 # Erases of neighbours, whose flags and tags form a chain that one CAS removes.

@@ -27,11 +27,11 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/backoff.h"
-#include "core/dictionary.h"
-#include "core/side.h"
-#include "trees/rivals/external_tree.h"
-#include "trees/rivals/words.h"
+#include "../../core/backoff.h"
+#include "../../core/dictionary.h"
+#include "../../core/side.h"
+#include "external_tree.h"
+#include "words.h"
 
 namespace grove {
 namespace detail::rivals {

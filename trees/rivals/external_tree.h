@@ -23,9 +23,9 @@
 #include <utility>
 #include <vector>
 
-#include "core/epoch.h"
-#include "core/inspection.h"
-#include "core/side.h"
+#include "../../core/epoch.h"
+#include "../../core/inspection.h"
+#include "../../core/side.h"
 
 namespace grove::detail::rivals {
 

@@ -28,10 +28,11 @@
 #include <atomic>
 #include <optional>
 
-#include "core/dictionary.h"
-#include "core/side.h"
-#include "trees/rivals/external_tree.h"
-#include "trees/rivals/words.h"
+#include "../../core/dictionary.h"
+#include "../../core/epoch.h"
+#include "../../core/side.h"
+#include "external_tree.h"
+#include "words.h"
 
 namespace grove {
 namespace detail::rivals {

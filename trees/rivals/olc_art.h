@@ -31,12 +31,12 @@
 #include <memory>
 #include <optional>
 
-#include "core/backoff.h"
-#include "core/dictionary.h"
-#include "core/epoch.h"
-#include "core/inspection.h"
-#include "trees/rivals/art_nodes.h"
-#include "trees/rivals/words.h"
+#include "../../core/backoff.h"
+#include "../../core/dictionary.h"
+#include "../../core/epoch.h"
+#include "../../core/inspection.h"
+#include "art_nodes.h"
+#include "words.h"
 
 namespace grove {
 

@@ -16,6 +16,7 @@ namespace grove::detail::player {
 namespace {
 
 struct CountingSteps : RelaxedBstOptions {
+  static constexpr bool kResumesCleanup = false;
   static constexpr bool kCountEvents = true;
   static constexpr bool kCheckUpdates = false;
 };

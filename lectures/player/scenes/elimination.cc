@@ -15,6 +15,7 @@ namespace grove::detail::player {
 namespace {
 
 struct FourSlots : AbTreeOptions {
+  static constexpr bool kUnevenSplits = false;
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 4;
   static constexpr bool kHugePages = false;

@@ -2,6 +2,7 @@
 # code, and passes if the scheduler finds it.
 
 load("//check:defs.bzl", "mutant_test")
+load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 load("//trees/abtree:scenarios.bzl", "QUERY_ACROSS_A_SPLIT")
 
 OCC = {
@@ -80,8 +81,8 @@ mutant_test(
 
 mutant_test(
     name = "unvalidated_range",
-    after = "return true;",
-    before = "return std::ranges::all_of(seen, unchanged);",
+    after = "true",
+    before = "std::all_of(earlier_.begin(), earlier_.end(), unchanged)",
     expect = "not-linearizable",
     file = "trees/abtree/range_query.h",
     test = OCC,
@@ -142,5 +143,15 @@ mutant_test(
     file = "trees/abtree/nodes.h",
     memory = "x86",
     strict = "x86",
+    test = ELIM,
+)
+
+mutant_test(
+    name = "older_updates_not_awaited",
+    after = "true",
+    before = "seen == 0 || seen > generation",
+    expect = "not-linearizable",
+    file = "core/update_pass.h",
+    scenarios = [UPDATE_IN_FLIGHT],
     test = ELIM,
 )

@@ -1,6 +1,7 @@
 # Bugs planted in DCSS and the interpolation tree. Each test passes if the scheduler finds its bug.
 
 load("//check:defs.bzl", "mutant_test")
+load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
 
 [
     mutant_test(
@@ -19,11 +20,19 @@ load("//check:defs.bzl", "mutant_test")
         ("update_ignores_freezing", "core/dcss.h", "guard->load() == 0", "true", "not-linearizable", []),
         # As Figure 3 is printed: the keys below a lower rebuild are neither frozen nor counted.
         ("marking_skips_rebuilds", "trees/ist/rebuilder.h", "if (Node* child = at.below()) {\n        size +=", "if (kind_of(at.word) == Kind::kRebuild) continue;\n if (Node* child = at.below()) {\n size +=", "not-linearizable", []),
+        (
+            "pop_watches_nothing",
+            "core/dcss.h",
+            "is_unchanged(watched) &&",
+            "",
+            "not-linearizable",
+            [INSERT_BEFORE_A_POP],
+        ),
         ("overtaken_rebuild_leaks", "trees/ist/nodes.h", "return destroy<Key, Value>(pool, unused);", "return;", "leak", []),
         (
             "unvalidated_range",
             "trees/ist/range_query.h",
-            "std::ranges::all_of(seen_, unchanged)",
+            "std::all_of(seen.begin(), seen.end(), unchanged)",
             "true",
             "not-linearizable",
             ["insert(1,1) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],

@@ -1,6 +1,7 @@
 # Bugs planted in LLX/SCX and the trees on it. Each test passes if the scheduler finds its bug.
 
 load("//check:defs.bzl", "mutant_test")
+load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
 BST = {
     "deps": ["//docs/examples:unbalanced_bst"],
@@ -101,4 +102,16 @@ mutant_test(
     file = "trees/llx/tree_query.h",
     scenarios = ["insert(1,1) insert(2,2) insert(3,3) insert(4,4) insert(5,5) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],
     test = CHROMATIC,
+)
+
+mutant_test(
+    name = "older_scx_not_settled",
+    after = "",
+    before = "if (seen == status(tag, kAllFrozen)) help(tag);",
+    expect = "not-linearizable",
+    file = "core/llx_scx.h",
+    scenarios = [UPDATE_IN_FLIGHT],
+    steps = 60000000,
+    test = CHROMATIC,
+    type = "grove::detail::llx::LaxChromaticTree",
 )

@@ -1,0 +1,206 @@
+/// @file
+/// Queries over many keys that no stream of updates can starve, and that stop no writer.
+///
+/// A query first reads its keys and checks that none has changed meanwhile. On a long range of a
+/// busy tree that never succeeds. The query then asks the updates for help. While it runs, each
+/// adds a *before-image* to a journal before it changes a key: the value that the key has, or that
+/// it has none. The query walks the tree once with no checks, and undoes what it may have seen of
+/// those changes:
+///
+///     the walk saw       1:a        3:z   4:d   5:y
+///     the journal says         2:b  3:c         5:absent      the first image of each key
+///     the answer         1:a   2:b  3:c   4:d
+///
+/// That is the state at the query's instant, which core/generations.h defines. A key without an
+/// image has not changed since then, so the walk saw it as it was. And the first image of a key was
+/// read after the instant and before any change, even if its own update then lost a race.
+///
+/// This is the idea of the snap collector (Petrank and Timnat 2013), turned round so that lookups
+/// need not take part. Versioned links (Wei and others 2021) would do as well, but they add a
+/// timestamp and a pointer to every node, and a check to every step of a search.
+///
+/// The journal is a stack, so while such a query runs, all updates write one cache line. An image
+/// is retired as soon as it is pushed. The queries that may read it were pinned by then, so epochs
+/// keep it for exactly as long as it is needed.
+
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "cache_line.h"
+#include "epoch.h"
+#include "events.h"
+#include "generations.h"
+#include "options.h"
+#include "side.h"
+
+namespace grove::detail {
+
+template <class Key, class Value, class Options>
+class Journal {
+ public:
+  using Entries = std::vector<std::pair<Key, Value>>;
+
+  /// For an update, before it changes `key`. It must have read `before` after it got its ticket.
+  [[gnu::always_inline]] void record(Ticket ticket, EpochDomain::Guard& guard, const Key& key,
+                                     const Value* before) {
+    if (ticket.is_watched) [[unlikely]] {
+      add_image(ticket.generation, guard, key, before);
+    }
+  }
+
+  /// Answers a sweep by `attempt(sweep, found)`, which returns false if an update disturbed it, or
+  /// after a few failures by `fall_back()`. A long attempt that fails wastes much, so after one the
+  /// next few long sweeps fall back at once.
+  template <class AnySweep, class Attempt, class FallBack, class Count>
+  Entries collect(const AnySweep& sweep, const Attempt& attempt, const FallBack& fall_back,
+                  const Count& count) {
+    for (unsigned tries = 0; tries < optimistic_scans<Options>(); ++tries) {
+      const unsigned wary = wary_.load(std::memory_order_relaxed);
+      AnySweep part = sweep;
+      if (wary > 0) part.limit = std::min(sweep.limit, kLong + 1);
+      Entries found;
+      const bool undisturbed = attempt(part, found);
+      const bool is_long = found.size() > kLong;
+      if (undisturbed && (wary == 0 || !is_long)) return found;
+      if (!undisturbed) count(Event::kScanRetry);
+      if (!is_long) continue;
+      wary_.store(wary > 0 ? wary - 1 : kWaryScans, std::memory_order_relaxed);
+      break;
+    }
+    count(Event::kScanLocked);
+    return fall_back();
+  }
+
+  /// Answers a sweep from the journal. The caller is pinned by `guard` throughout.
+  /// @param settle See Generations.
+  /// @param walk `walk(sweep)` returns entries in the sweep's order, among them each that stays
+  ///     unchanged during the call, as far as the limit allows.
+  template <class AnySweep, class Compare, class Settle, class Walk>
+  Entries snapshot(const AnySweep& sweep, const Compare& less, EpochDomain::Guard& guard,
+                   Generations& generations, const Settle& settle, const Walk& walk) {
+    const auto before = [&](const Key& a, const Key& b) {
+      return sweep.toward == kRight ? less(a, b) : less(b, a);
+    };
+    const Image* start = push(std::make_unique<Image>(), guard);
+    const Generations::Query query(generations, settle);
+    // Some of the entries that the walk meets are too new, so it goes a little beyond the limit.
+    // Inserts could outrun any limit, so the last walk has none.
+    const std::size_t margin = sweep.limit / 32 + 4;
+    for (std::size_t round = 0;; ++round) {
+      const std::size_t extra = round < 3 ? margin << 2 * round : SIZE_MAX;
+      AnySweep longer = sweep;
+      longer.limit += std::min(extra, SIZE_MAX - sweep.limit);
+      Entries found = walk(longer);
+      const bool cut_short = found.size() == longer.limit;
+      const auto was_passed = [&](const Key& key) {
+        return sweep.contains(key, less) && !(cut_short && before(found.back().first, key));
+      };
+      undo(images_since(start, query.generation(), was_passed), before, found);
+      if (cut_short && found.size() < sweep.limit) continue;
+      while (found.size() > sweep.limit) found.pop_back();
+      return found;
+    }
+  }
+
+ private:
+  static constexpr std::size_t kLong = long_scan<Options>();
+  static constexpr unsigned kWaryScans = 15;
+
+  /// One without a key marks where a query began.
+  struct Image {
+    const Image* older = nullptr;  ///< Good only above the mark of a running query.
+    std::uint64_t generation = 0;
+    std::optional<Key> key;
+    std::optional<Value> value;
+  };
+
+  [[gnu::noinline]] void add_image(std::uint64_t generation, EpochDomain::Guard& guard,
+                                   const Key& key, const Value* before) {
+    auto image = std::make_unique<Image>();
+    image->generation = generation;
+    image->key.emplace(key);
+    if (before != nullptr) image->value.emplace(*before);
+    push(std::move(image), guard);
+  }
+
+  const Image* push(std::unique_ptr<Image> image, EpochDomain::Guard& guard) {
+    guard.reserve(1);
+    image->older = newest_.load(std::memory_order_relaxed);
+    // To images_since(), and from the query whose mark is below.
+    while (!newest_.compare_exchange_weak(image->older, image.get(), std::memory_order_acq_rel,
+                                          std::memory_order_relaxed)) {
+    }
+    guard.retire(image.get());
+    return image.release();
+  }
+
+  /// An image, and how many are newer.
+  using Aged = std::pair<const Image*, std::size_t>;
+
+  /// An image of an earlier generation may have been read before the instant.
+  template <class Wanted>
+  std::vector<Aged> images_since(const Image* start, std::uint64_t generation,
+                                 const Wanted& wanted) const {
+    std::vector<Aged> images;
+    for (const Image* image = newest_.load(std::memory_order_acquire);  // From push().
+         image != start; image = image->older) {
+      if (image->generation >= generation && wanted(*image->key)) {
+        images.emplace_back(image, images.size());
+      }
+    }
+    return images;
+  }
+
+  /// Merges the first image of each key into `found`, in the place of what the walk saw.
+  template <class Before>
+  static void undo(std::vector<Aged> images, const Before& before, Entries& found) {
+    if (images.empty()) return;
+    std::sort(images.begin(), images.end(), [&](const Aged& a, const Aged& b) {
+      if (before(*a.first->key, *b.first->key)) return true;
+      return a.second > b.second && !before(*b.first->key, *a.first->key);
+    });
+    const auto same_key = [&](const Aged& a, const Aged& b) {
+      return !before(*a.first->key, *b.first->key);
+    };
+    images.erase(std::unique(images.begin(), images.end(), same_key), images.end());
+
+    // In place, since a second long vector would cost more in page faults than all the rest.
+    auto kept = found.begin();
+    auto seen = found.begin();
+    const auto keep = [&] {
+      if (kept != seen) *kept = std::move(*seen);
+      ++kept, ++seen;
+    };
+    for (const auto& [image, age] : images) {
+      while (seen != found.end() && before(seen->first, *image->key)) keep();
+      if (seen != found.end() && !before(*image->key, seen->first)) ++seen;
+    }
+    while (seen != found.end()) keep();
+    found.erase(kept, found.end());
+
+    std::erase_if(images, [](const Aged& each) { return !each.first->value; });
+    std::size_t unmoved = found.size();
+    for (const auto& [image, age] : images) found.emplace_back(*image->key, *image->value);
+    for (std::size_t left = images.size(); left > 0; --left) {
+      const Image& image = *images[left - 1].first;
+      for (; unmoved > 0 && before(*image.key, found[unmoved - 1].first); --unmoved) {
+        found[unmoved - 1 + left] = std::move(found[unmoved - 1]);
+      }
+      found[unmoved + left - 1] = {*image.key, *image.value};
+    }
+  }
+
+  alignas(kCacheLine) std::atomic<const Image*> newest_ = nullptr;
+  /// How many long sweeps will fall back without an attempt. Only a hint.
+  alignas(kCacheLine) std::atomic<unsigned> wary_ = 0;
+};
+
+}  // namespace grove::detail

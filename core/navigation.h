@@ -1,0 +1,181 @@
+/// @file
+/// The operations of a NavigableDictionary that follow from its primitives.
+
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "probe.h"
+#include "queries.h"
+#include "side.h"
+#include "sweep.h"
+#include "walk.h"
+
+namespace grove {
+
+/// The base class of Grove's concurrent dictionaries. Not for a class of your own that only needs
+/// to be a Dictionary: Queries asks for less.
+///
+/// `Derived` has the two primitives of Queries, as templates over the type of the key, and a third:
+///
+///     // Removes and returns the entry at that end, if there is any.
+///     std::optional<Entry> pop(Side end);
+///
+/// Unless it says otherwise, each operation here is one call of a primitive. So it is linearizable,
+/// takes O(log n) time besides that for the entries that it returns, has the progress guarantee
+/// that the derived class states, and throws only what an allocation, a copy or a comparison does.
+template <class Derived, class Key, class Value, class Compare>
+class Navigation : public Queries<Derived, Key, Value> {
+  using Reads = Queries<Derived, Key, Value>;
+
+  template <class K>
+  using Probe = detail::Probe<K, Key, Compare>;
+
+ public:
+  using typename Reads::Entry;
+
+  using Reads::contains;
+  using Reads::find;
+  using Reads::predecessor;
+  using Reads::range;
+  using Reads::scan;
+  using Reads::successor;
+
+  /// Returns the entry with the least key, if there is any.
+  std::optional<Entry> first() const { return one(Sweep<Key>{.limit = 1}); }
+
+  /// Returns the entry with the greatest key, if there is any.
+  std::optional<Entry> last() const { return one(Sweep<Key>{.toward = kLeft, .limit = 1}); }
+
+  /// Returns the entry with the greatest key that is at most `key`, if there is any.
+  template <class K = Key>
+  std::optional<Entry> floor(const K& key) const {
+    const Probe<K>& hi = key;
+    return one(
+        Sweep<Probe<K>>{.hi = std::addressof(hi), .toward = kLeft, .limit = 1, .keep_hi = true});
+  }
+
+  /// Returns the entry with the least key that is at least `key`, if there is any.
+  template <class K = Key>
+  std::optional<Entry> ceiling(const K& key) const {
+    const Probe<K>& lo = key;
+    return one(Sweep<Probe<K>>{.lo = std::addressof(lo), .limit = 1});
+  }
+
+  /// Returns whether there is no entry.
+  bool empty() const { return !first().has_value(); }
+
+  /// Removes the entry with the least key and returns it, if there is any.
+  std::optional<Entry> pop_first() { return static_cast<Derived&>(*this).pop(kLeft); }
+
+  /// Removes the entry with the greatest key and returns it, if there is any.
+  std::optional<Entry> pop_last() { return static_cast<Derived&>(*this).pop(kRight); }
+
+  /// Returns a view of all entries that reads them as it goes. It is no snapshot: see Walk.
+  Walk<Derived, Key, Value> walk() const {
+    return {self(), static_cast<const Key*>(nullptr), static_cast<const Key*>(nullptr)};
+  }
+
+  /// Returns a view of the entries with keys in [lo, hi) that reads them as it goes.
+  template <class Lo = Key, class Hi = Key>
+  Walk<Derived, Key, Value> walk(const Lo& lo, const Hi& hi) const {
+    const Probe<Lo>& from = lo;
+    const Probe<Hi>& to = hi;
+    return {self(), std::addressof(from), std::addressof(to)};
+  }
+
+  /// Calls `visit(key, value)` for each entry of walk(), until it returns false. It may return
+  /// nothing instead, and it may use the dictionary.
+  template <std::invocable<const Key&, const Value&> Visitor>
+  void for_each(Visitor visit) const {
+    visit_all(walk(), visit);
+  }
+
+  /// Calls `visit(key, value)` for each entry of `walk(lo, hi)`, until it returns false.
+  template <class Lo = Key, class Hi = Key, std::invocable<const Key&, const Value&> Visitor>
+  void for_each(const Lo& lo, const Hi& hi, Visitor visit) const {
+    visit_all(walk(lo, hi), visit);
+  }
+
+  /// Returns the value of the key that is equivalent to `key`, if it is present.
+  template <ComparableKey<Key, Compare> K>
+  std::optional<Value> find(const K& key) const {
+    return self().lookup(key, detail::CopyOfValue<Value>());
+  }
+
+  /// Returns whether a key that is equivalent to `key` is present.
+  template <ComparableKey<Key, Compare> K>
+  bool contains(const K& key) const {
+    return self().lookup(key, [](const Value* value) { return value != nullptr; });
+  }
+
+  /// Returns the entry with the least key greater than `key`, if there is any.
+  template <ComparableKey<Key, Compare> K>
+  std::optional<Entry> successor(const K& key) const {
+    const Probe<K>& lo = key;
+    return one(Sweep<Probe<K>>{.lo = std::addressof(lo), .skip_lo = true, .limit = 1});
+  }
+
+  /// Returns the entry with the greatest key less than `key`, if there is any.
+  template <ComparableKey<Key, Compare> K>
+  std::optional<Entry> predecessor(const K& key) const {
+    const Probe<K>& hi = key;
+    return one(Sweep<Probe<K>>{.hi = std::addressof(hi), .toward = kLeft, .limit = 1});
+  }
+
+  /// Returns the entries with keys in [lo, hi), ascending.
+  template <class Lo, class Hi>
+    requires ComparableKey<Lo, Key, Compare> || ComparableKey<Hi, Key, Compare>
+  std::vector<Entry> range(const Lo& lo, const Hi& hi) const {
+    const Probe<Lo>& from = lo;
+    const Probe<Hi>& to = hi;
+    return self().collect(
+        Sweep<Probe<Lo>, Probe<Hi>>{.lo = std::addressof(from), .hi = std::addressof(to)});
+  }
+
+  /// Returns the first `limit` entries whose keys are at least `from`, ascending.
+  template <ComparableKey<Key, Compare> K>
+  std::vector<Entry> scan(const K& from, std::size_t limit) const {
+    if (limit == 0) return {};
+    const Probe<K>& lo = from;
+    return self().collect(Sweep<Probe<K>>{.lo = std::addressof(lo), .limit = limit});
+  }
+
+  /// Removes the key that is equivalent to `key`, and returns the value that it had, if any. It
+  /// finds the stored key first and then erases that, so it searches twice and copies the entry.
+  template <ComparableKey<Key, Compare> K>
+  std::optional<Value> erase(const K& key) {
+    const Probe<K>& bound = key;
+    const std::optional<Entry> stored = one(detail::exactly(bound));
+    if (!stored) return std::nullopt;
+    return static_cast<Derived&>(*this).erase(stored->first);
+  }
+
+ private:
+  const Derived& self() const noexcept { return static_cast<const Derived&>(*this); }
+
+  template <class AnySweep>
+  std::optional<Entry> one(const AnySweep& sweep) const {
+    return detail::first_of(self().collect(sweep));
+  }
+
+  template <class Visitor>
+  static void visit_all(Walk<Derived, Key, Value> entries, Visitor& visit) {
+    for (const Entry& entry : entries) {
+      if constexpr (std::is_void_v<std::invoke_result_t<Visitor&, const Key&, const Value&>>) {
+        std::invoke(visit, entry.first, entry.second);
+      } else {
+        if (!std::invoke(visit, entry.first, entry.second)) return;
+      }
+    }
+  }
+};
+
+}  // namespace grove

@@ -1,0 +1,1 @@
+#include "../../core/bulk_load.h"

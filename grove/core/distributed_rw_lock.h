@@ -1,0 +1,1 @@
+#include "../../core/distributed_rw_lock.h"

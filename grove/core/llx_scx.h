@@ -1,0 +1,1 @@
+#include "../../core/llx_scx.h"

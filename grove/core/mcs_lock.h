@@ -1,0 +1,1 @@
+#include "../../core/mcs_lock.h"

@@ -1,0 +1,1 @@
+#include "../../core/node_search.h"

@@ -1,0 +1,1 @@
+#include "../../core/rw_lock.h"

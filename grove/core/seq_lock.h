@@ -1,0 +1,1 @@
+#include "../../core/seq_lock.h"

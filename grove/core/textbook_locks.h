@@ -1,0 +1,1 @@
+#include "../../core/textbook_locks.h"

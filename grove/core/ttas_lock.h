@@ -1,0 +1,1 @@
+#include "../../core/ttas_lock.h"

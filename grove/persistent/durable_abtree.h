@@ -1,0 +1,1 @@
+#include "../../persistent/durable_abtree.h"

@@ -1,0 +1,1 @@
+#include "../../../trees/abtree/elim_abtree.h"

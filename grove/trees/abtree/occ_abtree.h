@@ -1,0 +1,1 @@
+#include "../../../trees/abtree/occ_abtree.h"

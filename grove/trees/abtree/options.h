@@ -1,0 +1,1 @@
+#include "../../../trees/abtree/options.h"

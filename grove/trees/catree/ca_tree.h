@@ -1,0 +1,1 @@
+#include "../../../trees/catree/ca_tree.h"

@@ -1,0 +1,1 @@
+#include "../../../trees/ist/interpolation_tree.h"

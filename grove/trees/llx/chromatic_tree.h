@@ -1,0 +1,1 @@
+#include "../../../trees/llx/chromatic_tree.h"

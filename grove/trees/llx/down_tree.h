@@ -1,0 +1,1 @@
+#include "../../../trees/llx/down_tree.h"

@@ -1,0 +1,1 @@
+#include "../../../trees/llx/lock_free_abtree.h"

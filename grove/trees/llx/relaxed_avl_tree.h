@@ -1,0 +1,1 @@
+#include "../../../trees/llx/relaxed_avl_tree.h"

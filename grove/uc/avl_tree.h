@@ -1,0 +1,1 @@
+#include "../../uc/avl_tree.h"

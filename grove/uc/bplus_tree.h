@@ -1,0 +1,1 @@
+#include "../../uc/bplus_tree.h"

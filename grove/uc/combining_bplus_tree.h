@@ -1,0 +1,1 @@
+#include "../../uc/combining_bplus_tree.h"

@@ -1,0 +1,1 @@
+#include "../../uc/dictionary_adapter.h"

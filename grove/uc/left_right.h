@@ -1,0 +1,1 @@
+#include "../../uc/left_right.h"

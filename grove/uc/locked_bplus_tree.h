@@ -1,0 +1,1 @@
+#include "../../uc/locked_bplus_tree.h"

@@ -1,0 +1,1 @@
+#include "../../uc/path_copying.h"

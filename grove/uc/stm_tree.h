@@ -1,0 +1,1 @@
+#include "../../uc/stm_tree.h"

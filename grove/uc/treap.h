@@ -1,0 +1,1 @@
+#include "../../uc/treap.h"

@@ -1,0 +1,1 @@
+#include "../../uc/wait_free_bplus_tree.h"
