@@ -21,6 +21,7 @@ PROGRAMS = [
         deps = [
             ":" + program + "_main",
             "//experiments/structures",
+            "//experiments/structures:structures_with_strings",
         ],
     )
     for program in PROGRAMS

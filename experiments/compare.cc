@@ -81,7 +81,8 @@ int compare(int argc, char** argv) {
       .no_counters = no_counters,
       .busy_share = plan.simulated() ? 0 : others.share(),
   };
-  if (!no_counters.empty() && !results.scored) add_simulated_misses(results);
+  if (!no_counters.empty() && !results.scored && plan.workloads.front().can_be_simulated())
+    add_simulated_misses(results);
   fmt::print("{}", to_text(results));
   fmt::print("Report: {}\n", printable(write_folder(flags->out, results)));
   std::fflush(stdout);

@@ -98,6 +98,16 @@ refuses "--seconds is 'nan'" --seconds nan
 refuses "--key-range is '-1'" --key-range=-1
 refuses "excludes" --ycsb A --updates 5
 refuses "--workload is 'oak'" --workload oak
+refuses "--scan-length is for" --workload window --scan-length 5
+refuses "the model cannot run --workload ranges" --workload ranges --simulate
+refuses "treap is not built for string keys" --workload strings --structures treap --key-range 10
+for workload in ascending window sparse ranges updates-beside-ranges; do
+  exits 0 compare --workload $workload --structures elim-abtree --key-range 2000 "${briefly[@]}"
+  holds '.rows | all(.valid and .mops > 0)'
+done
+printf '%s\n' pear apple 'fig <b>' >"$home/words.txt"
+exits 0 compare --string-keys words.txt --structures absl-btree --updates 50 "${briefly[@]}"
+says "3 strings from words.txt"
 refuses "takes no --updates" --workload batch --updates 5
 refuses "a --zipf of 1 at most" --workload zipf-stored --zipf 3
 GROVE_COUNTERS=some refuses "GROVE_COUNTERS must be" "${one[@]}" --key-range 10

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "experiments/command_line.h"
+#include "experiments/refusal.h"
 
 namespace grove::detail::experiments {
 namespace {
@@ -35,11 +36,15 @@ void declare(CommandLine& line, Flags& flags) {
               [&](Text path) { flags.ycsb = path; });
   line.option("--keys", "FILE", "Keys to draw from: one integer a line, or SOSD's binary format",
               [&](Text path) { flags.keys = path; });
-  line.option("--column", "NAME", "The column of --keys to read, by its heading or its number",
+  line.option("--string-keys", "FILE", "Strings to draw from: one a line",
+              [&](Text path) { flags.string_keys = path; });
+  line.option("--column", "NAME",
+              "The column of a file of keys to read, by its heading or its number",
               [&](Text name) { flags.column = name; });
-  line.option("--workload", "NAME",
-              "transfers, or from the papers batch, random, zipf-stored or rows",
+  line.option("--workload", "NAME", std::string(kWorkloadNames),
               [&](Text name) { flags.workload = name; });
+  line.number("--scan-length", "N", "Keys in a range of the two workloads of ranges (default: 100)",
+              flags.scan_length, 1, std::uint64_t{UINT32_MAX});
   line.option("--out", "DIR", "Folder for the result files (default: results)",
               [&](Text path) { flags.out = path; });
   line.toggle("--list", "List the structures", flags.list);
@@ -54,7 +59,9 @@ void declare(CommandLine& line, Flags& flags) {
   line.excludes("--score",
                 {"--threads", "--updates", "--zipf", "--ycsb", "--keys", "--workload", "--think"});
   line.excludes("--simulate", {"--score", "--seconds"});
-  line.needs("--column", "--keys");
+  line.excludes("--string-keys",
+                {"--keys", "--key-range", "--ycsb", "--workload", "--score", "--simulate"});
+  line.needs("--scan-length", "--workload");
   line.needs("--operations", "--simulate");
 }
 
@@ -66,7 +73,11 @@ std::optional<Flags> parse_flags(int argc, const char* const* argv) {
                    "docs/experiments.md");
   Flags flags;
   declare(line, flags);
-  return line.parse(argc, argv) ? std::optional(flags) : std::nullopt;
+  if (!line.parse(argc, argv)) return std::nullopt;
+  if (flags.column && !flags.keys && !flags.string_keys) {
+    throw Refusal("--column needs --keys or --string-keys");
+  }
+  return flags;
 }
 
 }  // namespace grove::detail::experiments

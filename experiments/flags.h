@@ -6,9 +6,14 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace grove::detail::experiments {
+
+inline constexpr std::string_view kWorkloadNames =
+    "ascending, window, sparse, strings, prefixed-strings, ranges, updates-beside-ranges, "
+    "transfers, batch, random, zipf-stored or rows";
 
 /// Each value is in its range, and no two conflict. What was not given is empty.
 struct Flags {
@@ -23,8 +28,10 @@ struct Flags {
   std::uint64_t seed = 1;
   std::optional<std::string> ycsb;
   std::optional<std::string> keys;
+  std::optional<std::string> string_keys;
   std::optional<std::string> column;
   std::optional<std::string> workload;
+  std::optional<std::uint64_t> scan_length;
   std::optional<std::uint64_t> operations;
   std::string out = "results";
   bool list = false;

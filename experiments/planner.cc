@@ -50,27 +50,55 @@ Workload named_workload(const Flags& flags) {
     if (exponent > 1) throw Refusal("--workload zipf-stored takes a --zipf of 1 at most");
     return stored_zipf_workload(size, flags.updates.value_or(0), exponent);
   }
-  if (name != "batch" && name != "random") {
-    throw Refusal("--workload is {}, but must be transfers, batch, random, zipf-stored or rows",
-                  excerpt(name));
+  const auto plain = [&](Workload workload) {
+    if (flags.updates || flags.zipf)
+      throw Refusal("--workload {} takes no --updates or --zipf", name);
+    return workload;
+  };
+  const auto length = static_cast<std::uint32_t>(flags.scan_length.value_or(100));
+  if (name == "batch") return plain(batch_workload(size));
+  if (name == "random") return plain(random_workload(flags.key_range.value_or(2 * size)));
+  if (name == "ascending") return plain(ascending_workload(flags.key_range.value_or(1000)));
+  if (name == "window") return plain(window_workload(flags.key_range.value_or(100'000)));
+  if (name == "ranges")
+    return plain(ranges_workload(Universe::range(size), length, Beside::kUpdaters));
+  if (name == "updates-beside-ranges") {
+    return plain(ranges_workload(Universe::range(size), length, Beside::kScanner));
   }
-  if (flags.updates || flags.zipf)
-    throw Refusal("--workload {} takes no --updates or --zipf", name);
-  return name == "batch" ? batch_workload(size)
-                         : random_workload(flags.key_range.value_or(2 * size));
+  throw Refusal("--workload is {}, but must be {}", excerpt(name), kWorkloadNames);
+}
+
+/// The keys for the usual mixes of operations, or null for a --workload that has its own mix.
+std::shared_ptr<const Universe> universe_of(const Flags& flags, std::vector<std::string>& notes) {
+  if (flags.keys) {
+    return Universe::of(parse_keys(read_file(*flags.keys), notes, flags.column),
+                        printable(*flags.keys));
+  }
+  if (flags.string_keys) {
+    return Universe::of(parse_words(read_file(*flags.string_keys), flags.column),
+                        printable(*flags.string_keys));
+  }
+  const std::uint64_t size = flags.key_range.value_or(kDefaultKeyRange);
+  if (!flags.workload) return Universe::range(size);
+  if (flags.workload == "sparse") return Universe::sparse(size);
+  if (flags.workload != "strings" && flags.workload != "prefixed-strings") return nullptr;
+  constexpr std::uint64_t kBytesOfAWord = 96;
+  const std::uint64_t words = flags.key_range.value_or(200'000);
+  if (words > available_memory() / kBytesOfAWord) {
+    throw Refusal("{} strings do not fit in the available memory; use a smaller --key-range",
+                  words);
+  }
+  return Universe::strings(words, flags.workload == "strings" ? kShortPrefix : kLongPrefix);
 }
 
 std::vector<Workload> workloads_of(const Flags& flags, std::vector<std::string>& notes) {
   if (flags.score) return score_workloads(flags.key_range);
-  if (flags.workload) return {named_workload(flags)};
   if (flags.ycsb) {
     const std::optional<File> built_in = built_in_ycsb(*flags.ycsb);
     return {parse_ycsb(built_in ? *built_in : read_file(*flags.ycsb), flags.key_range, notes)};
   }
-  const auto universe = flags.keys
-                            ? Universe::of(parse_keys(read_file(*flags.keys), notes, flags.column),
-                                           printable(*flags.keys))
-                            : Universe::range(flags.key_range.value_or(kDefaultKeyRange));
+  const auto universe = universe_of(flags, notes);
+  if (universe == nullptr) return {named_workload(flags)};
   if (flags.updates || flags.zipf) {
     return {update_workload(universe, flags.updates.value_or(50), flags.zipf.value_or(0))};
   }
@@ -78,7 +106,7 @@ std::vector<Workload> workloads_of(const Flags& flags, std::vector<std::string>&
           update_workload(universe, 100), update_workload(universe, 100, 1)};
 }
 
-std::vector<const Structure*> structures_of(const Flags& flags) {
+std::vector<const Structure*> structures_of(const Flags& flags, bool has_strings) {
   std::vector<const Structure*> structures;
   const auto add = [&](std::string_view name) {
     const Structure* structure = &structure_named(printable(name));
@@ -92,7 +120,8 @@ std::vector<const Structure*> structures_of(const Flags& flags) {
     const bool usual = structure.runs == Runs::kByDefault &&
                        (structure.simulated || !flags.simulate) &&
                        (structure.can_transfer || flags.workload != "transfers");
-    if (flags.structures.empty() && usual) add(structure.name);
+    const bool wanted = has_strings ? string_twin_of(structure) != nullptr : usual;
+    if (flags.structures.empty() && wanted) add(structure.name);
   }
   if (flags.score) add(kYardstick);
   return structures;
@@ -130,9 +159,16 @@ double default_seconds(const Plan& plan) {
 }  // namespace
 
 Plan make_plan(const Flags& flags, std::vector<std::string>& notes) {
+  const std::vector<Workload> workloads = workloads_of(flags, notes);
+  if (flags.scan_length && workloads.front().beside == Beside::kNothing) {
+    throw Refusal("--scan-length is for --workload ranges or updates-beside-ranges");
+  }
+  if (flags.simulate && !workloads.front().can_be_simulated()) {
+    throw Refusal("the model cannot run --workload {}", flags.workload.value_or(""));
+  }
   Plan plan{
-      .structures = structures_of(flags),
-      .workloads = workloads_of(flags, notes),
+      .structures = structures_of(flags, !workloads.front().universe->words.empty()),
+      .workloads = workloads,
       .threads = threads_of(flags),
       .trials = flags.trials.value_or(flags.score ? 7 : 3),
       .seed = flags.seed,

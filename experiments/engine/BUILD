@@ -10,6 +10,7 @@ cc_library(
     hdrs = [
         "facts.h",
         "scan_by_iterator.h",
+        "string_keys.h",
         "structure.h",
         "subject_of.h",
         "transfers.h",
@@ -39,7 +40,7 @@ cc_library(
     name = "vector_extension",
     srcs = ["vector_extension.cc"],
     hdrs = ["vector_extension.h"],
-    deps = ["//core:key_masks"],
+    deps = ["//core:lanes"],
 )
 
 cc_library(

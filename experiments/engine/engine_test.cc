@@ -45,6 +45,28 @@ TEST(Audit, PassesASoundStructure) {
   }
 }
 
+TEST(Workloads, AWindowSlidesAndKeepsItsSize) {
+  const Workload window = window_workload(1000);
+  Specimen specimen(structure_named("sound"), window.universe, 1);
+  const std::uint64_t steps = specimen.run(window, 1, kBriefly).operations / 2;
+  EXPECT_EQ(specimen.audit(), "");
+  const std::vector<Key> keys{steps - 1, steps, steps + 999, steps + 1000};
+  std::vector<Value> values(4);
+  const_cast<Subject&>(specimen.subject()).look_up(keys, values.data());
+  EXPECT_EQ(values, (std::vector<Value>{keys[0], value_of(keys[1]), value_of(keys[2]), keys[3]}));
+}
+
+TEST(Workloads, OnlyOneSideOfRangesAndUpdatesIsCounted) {
+  const auto each_step_once = [](const Step& step) { return step(0), step(1), Expense{1}; };
+  for (const auto& [beside, operations] :
+       {std::pair(Beside::kUpdaters, 10), std::pair(Beside::kScanner, int{Batch::kCapacity})}) {
+    const Workload ranges = ranges_workload(Universe::range(10'000), 10, beside);
+    Specimen specimen(structure_named("sound"), ranges.universe, 1);
+    EXPECT_EQ(specimen.run(ranges, {2, true, each_step_once}).operations, operations);
+    EXPECT_EQ(specimen.audit(), "");
+  }
+}
+
 TEST(Audit, NamesEachFault) {
   EXPECT_TRUE(audit_after("loses-inserts", updates()).starts_with("key sum"));
   EXPECT_TRUE(audit_after("erases-neighbour", updates()).starts_with("key sum"));

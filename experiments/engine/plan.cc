@@ -13,7 +13,11 @@ namespace {
 
 /// The bytes that a workload's specimens take together, judged from a small sample of each.
 double memory_needed(const Plan& plan, const Workload& workload) {
-  const auto sample = Universe::range(std::min<std::uint64_t>(workload.universe->size, 8192));
+  const Words& words = workload.universe->words;
+  const auto count =
+      static_cast<std::ptrdiff_t>(std::min<std::uint64_t>(workload.universe->size, 8192));
+  const auto sample = words.empty() ? Universe::range(count)
+                                    : Universe::of(Words(words.begin(), words.begin() + count), "");
   double per_key = 0;
   for (const Structure* structure : plan.structures) {
     if (!obstacle(*structure, workload, plan.threads.front()).empty()) continue;
@@ -108,8 +112,11 @@ double Row::max_mops() const { return std::ranges::max(trials); }
 std::string_view obstacle(const Structure& structure, const Workload& workload, unsigned threads) {
   if (structure.unavailable != nullptr) return structure.unavailable;
   if (workload.has_accounts && !structure.can_transfer) return "cannot change two keys at once";
-  if (workload.has(Operation::kErase) && !structure.can_erase) return "has no concurrent erase";
-  if (workload.has(Operation::kScan) && !structure.can_scan) return "cannot scan from a key";
+  if (workload.needs(Operation::kErase) && !structure.can_erase) return "has no concurrent erase";
+  if (!workload.universe->words.empty() && string_twin_of(structure) == nullptr) {
+    return "is not built for string keys";
+  }
+  if (workload.needs(Operation::kScan) && !structure.can_scan) return "cannot scan from a key";
   if (threads > 1 && structure.kind == Kind::kSequential) return "runs on one thread only";
   return "";
 }

@@ -71,6 +71,35 @@ class alignas(128) Worker {
   Batch one_ = {};
 };
 
+/// Who does what in a trial.
+class Roles {
+ public:
+  Roles(const Workload& workload, unsigned threads)
+      : workload_(workload),
+        scanner_(workload.scanner()),
+        updater_(workload.updater()),
+        has_scanner_(workload.beside == Beside::kUpdaters ||
+                     (workload.beside == Beside::kScanner && threads > 1)) {}
+
+  bool scans(unsigned thread) const { return has_scanner_ && thread == 0; }
+
+  const Workload& of(unsigned thread) const {
+    if (workload_.beside == Beside::kNothing) return workload_;
+    return scans(thread) ? scanner_ : updater_;
+  }
+
+  std::uint64_t timed_operations(const std::vector<Worker>& workers, const Tally& total) const {
+    if (workload_.beside == Beside::kUpdaters) return std::max<std::uint64_t>(total.scanned, 1);
+    return total.operations - (has_scanner_ ? workers.front().tally().operations : 0);
+  }
+
+ private:
+  const Workload& workload_;
+  const Workload scanner_;
+  const Workload updater_;
+  const bool has_scanner_;
+};
+
 }  // namespace
 
 Team Team::real(unsigned threads, double seconds) {
@@ -80,7 +109,8 @@ Team Team::real(unsigned threads, double seconds) {
 Specimen::Specimen(const Structure& structure, std::shared_ptr<const Universe> universe,
                    std::uint64_t seed)
     : universe_(std::move(universe)),
-      subject_(structure.create()),
+      subject_(universe_->words.empty() ? structure.create()
+                                        : string_twin_of(structure)(universe_->words)),
       fill_random_(seed),
       trial_seeds_(~seed) {
   // A structure's set-up for this thread is no part of what its keys take.
@@ -161,8 +191,10 @@ Trial Specimen::run(const Workload& workload, const Team& team) {
   Cursors cursors;
   std::vector<Worker> workers;
   workers.reserve(team.threads);
-  while (workers.size() < team.threads)
-    workers.emplace_back(workload, cursors, trial_seeds_.next());
+  const Roles roles(workload, team.threads);
+  for (unsigned index = 0; index < team.threads; ++index) {
+    workers.emplace_back(roles.of(index), cursors, trial_seeds_.next());
+  }
   const double thinking = workload.think_nanoseconds * static_cast<double>(workload.grain());
   const std::size_t count =
       team.whole_batches && thinking == 0 ? Batch::kCapacity : workload.grain();
@@ -171,13 +203,14 @@ Trial Specimen::run(const Workload& workload, const Team& team) {
   Rows* const rows = rows_ ? &*rows_ : nullptr;
   Expense expense = team.run([&](unsigned index) {
     if (thinking > 0) team.think(thinking);
-    workers[index].step(*subject_, rows, count);
+    workers[index].step(*subject_, rows, roles.scans(index) ? 1 : count);
     return !grows || static_cast<double>(cursors.appended.load()) < room;
   });
 
   Tally total;
   for (const Worker& worker : workers) total = total + worker.tally();
   record(total);
+  total.operations = roles.timed_operations(workers, total);
   appended_ = cursors.appended.load();
   // A batch that the end of the trial cut short would stay for good.
   for (const Worker& worker : workers) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <string>
 #include <utility>
 
@@ -16,6 +17,11 @@ std::vector<Structure>& registry() {
   return structures;
 }
 
+std::map<std::string_view, CreateForStrings>& string_twins() {
+  static std::map<std::string_view, CreateForStrings> twins;
+  return twins;
+}
+
 }  // namespace
 
 std::string_view name_of(Kind kind) {
@@ -26,6 +32,15 @@ std::string_view name_of(Kind kind) {
 Registration::Registration(const Structure& structure) {
   const auto order = [](const Structure& each) { return std::pair(each.kind, each.name); };
   registry().insert(std::ranges::upper_bound(registry(), order(structure), {}, order), structure);
+}
+
+StringRegistration::StringRegistration(std::string_view name, CreateForStrings create) {
+  string_twins()[name] = create;
+}
+
+CreateForStrings string_twin_of(const Structure& structure) {
+  const auto twin = string_twins().find(structure.name);
+  return twin == string_twins().end() ? nullptr : twin->second;
 }
 
 const std::vector<Structure>& all_structures() { return registry(); }

@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -42,6 +43,7 @@ struct Tally {
   std::uint64_t wrong = 0;   ///< Values never stored, and scans out of order or too long.
   std::uint64_t rows_written = 0;
   std::uint64_t transferred = 0;  ///< What the transfers have added to `Books::weighted`.
+  std::uint64_t scanned = 0;      ///< The entries that scans returned.
 
   Tally operator+(const Tally& other) const {
     return {operations + other.operations,
@@ -51,7 +53,8 @@ struct Tally {
             missed + other.missed,
             wrong + other.wrong,
             rows_written + other.rows_written,
-            transferred + other.transferred};
+            transferred + other.transferred,
+            scanned + other.scanned};
   }
 };
 
@@ -110,6 +113,18 @@ inline constexpr std::string_view kYardstick = "absl-btree";  ///< ...and scores
 struct Registration {
   explicit Registration(const Structure& structure);
 };
+
+/// The keys of a workload of strings, by their numbers. They outlive the structure.
+using Words = std::vector<std::string>;
+using CreateForStrings = std::unique_ptr<Subject> (*)(const Words&);
+
+/// Adds to the registry the twin, with string keys, of the structure of that name.
+struct StringRegistration {
+  StringRegistration(std::string_view name, CreateForStrings create);
+};
+
+/// What creates that twin, or null.
+CreateForStrings string_twin_of(const Structure& structure);
 
 /// Every registered structure, by kind and then by name.
 const std::vector<Structure>& all_structures();

@@ -29,8 +29,12 @@ concept Scanning = requires(Map& map) { map.scan(Key{}, std::size_t{}); };
 template <class Map>
 class SubjectOf final : public Subject {
  public:
+  SubjectOf() = default;
+  explicit SubjectOf(const Words& words) : map_(words) {}
+
   Tally execute(const Batch& batch) override {
     if constexpr (requires { Map::attach_thread(); }) Map::attach_thread();
+    if constexpr (requires { map_.prepare(batch); }) map_.prepare(batch);
     Tally tally;
     for (std::size_t i = 0; i < batch.size; ++i) {
       const Key key = batch.keys[i];
@@ -103,6 +107,7 @@ class SubjectOf final : public Subject {
         wrong |= value != value_of(key) || (i == 0 ? key < from : key <= entries[i - 1].first);
       }
       tally.wrong += wrong;
+      tally.scanned += entries.size();
       tally.missed += entries.empty() || entries.front().first != from;
     }
   }

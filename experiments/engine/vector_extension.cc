@@ -1,9 +1,9 @@
 #include "experiments/engine/vector_extension.h"
 
-#include "core/key_masks.h"
+#include "core/lanes.h"
 
 namespace grove::detail::experiments {
 
-const char* const kVectorExtension = BestMasks::kName;
+const char* const kVectorExtension = detail::kVectorExtension;
 
 }  // namespace grove::detail::experiments

@@ -254,5 +254,14 @@ TEST(Ycsb, NamesTheLineAndTheCause) {
       });
 }
 
+TEST(Words, AreDistinctLinesOrCells) {
+  using Words = std::vector<std::string>;
+  EXPECT_EQ(parse_words({"f", "\xEF\xBB\xBFpear\r\n\r\n #1, apple \r\npear"}),
+            (Words{"#1, apple", "pear"}));
+  EXPECT_EQ(parse_words({"f", "id,name\n1,\"a \"\"b\"\", c\"\n2,\n3,d\n"}, "name"),
+            (Words{"a \"b\", c", "d"}));
+  EXPECT_THROW(parse_words({"f", " \n\n"}), Refusal);
+}
+
 }  // namespace
 }  // namespace grove::detail::experiments

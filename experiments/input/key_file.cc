@@ -160,4 +160,25 @@ std::vector<Key> parse_keys(const File& file, std::vector<std::string>& notes,
   return keys;
 }
 
+std::vector<std::string> parse_words(const File& file, const std::optional<std::string>& column) {
+  std::vector<std::string> words;
+  const auto add = [&](std::string_view word) {
+    if (!word.empty()) words.emplace_back(word);
+  };
+  if (column) {
+    for_each_cell(file, *column, [&](const Line&, std::string_view cell) {
+      std::string word(cell);  // A table doubles the quotes inside a cell.
+      for (std::size_t at = 0; (at = word.find("\"\"", at)) != std::string::npos;)
+        word.erase(at++, 1);
+      add(word);
+    });
+  } else {
+    for_each_line(file, [&](const Line& line) { add(line.text); });
+  }
+  if (words.empty()) throw Refusal("{}: no keys; expected one string a line", file.name);
+  std::sort(words.begin(), words.end());
+  words.erase(std::unique(words.begin(), words.end()), words.end());
+  return words;
+}
+
 }  // namespace grove::detail::experiments

@@ -1,5 +1,5 @@
 /// @file
-/// Reads the file of `--keys`.
+/// Reads the file of `--keys` or `--string-keys`.
 
 #pragma once
 
@@ -20,5 +20,10 @@ namespace grove::detail::experiments {
 /// each line skipped as a heading, is said in `notes`. Throws a `Refusal` for any other file.
 std::vector<Key> parse_keys(const File& file, std::vector<std::string>& notes,
                             const std::optional<std::string>& column = {});
+
+/// The distinct strings, ascending, of a text file with one a line, or of its `column`. Spaces
+/// around a string do not count, and empty ones are skipped. Throws a `Refusal` if there is none.
+std::vector<std::string> parse_words(const File& file,
+                                     const std::optional<std::string>& column = {});
 
 }  // namespace grove::detail::experiments

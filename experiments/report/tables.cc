@@ -226,13 +226,19 @@ std::string caption(const Workload& workload) {
     mix += fmt::format(" in transactions of {} rows, {:g}% of them written", kRowsPerTransaction,
                        100 * workload.row_writes);
   }
+  if (workload.beside == Beside::kUpdaters) {
+    mix = "one thread scans, each key returned being an operation, while any others update";
+  } else if (workload.beside == Beside::kScanner) {
+    mix += ", while one of several threads scans and is not counted";
+  }
   const Universe& universe = *workload.universe;
   const std::string present = universe.initial_size == universe.size ? "all"
                               : universe.initial_size == universe.size - universe.size / 2
                                   ? "half"
                                   : std::to_string(universe.initial_size);
   return fmt::format("{}; {} over {}{}, {} present at the start", mix,
-                     name_of(workload.distribution), counted(universe.size, "key"),
+                     name_of(workload.distribution),
+                     counted(universe.size, universe.words.empty() ? "key" : "string"),
                      universe.file.empty() ? "" : " from " + universe.file, present);
 }
 

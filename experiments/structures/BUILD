@@ -18,7 +18,14 @@ CA_TREE = "CaTree<Key, Value, std::less<Key>, CaTreeOptions::Paper<CaVariant::%s
 registry(
     name = "structures",
     structures = [
-        structure("locked", CONSTRUCTION, "//uc:locked_map", "LockedMap<Key, Value>", "A sequential AVL tree under one lock"),
+        structure(
+            "locked",
+            CONSTRUCTION,
+            "//uc:locked_map",
+            "LockedMap<Key, Value>",
+            "A sequential AVL tree under one lock",
+            strings = True,
+        ),
         structure("treap", CONSTRUCTION, "//uc:path_copying_treap", "PathCopyingTreap<Key, Value>", "A path-copying treap: one CAS on the root"),
         structure(
             "occ-abtree",
@@ -34,9 +41,17 @@ registry(
             "//trees/abtree:elim_abtree",
             "ElimAbTree<Key, Value>",
             "The OCC-ABtree with publishing elimination",
+            strings = True,
             vectors = True,
         ),
-        structure("chromatic", HANDCRAFTED, "//trees/llx:chromatic_tree", "ChromaticTree<Key, Value>", "The lock-free chromatic tree, red-black at rest"),
+        structure(
+            "chromatic",
+            HANDCRAFTED,
+            "//trees/llx:chromatic_tree",
+            "ChromaticTree<Key, Value>",
+            "The lock-free chromatic tree, red-black at rest",
+            strings = True,
+        ),
         structure("chromatic6", HANDCRAFTED, "//trees/llx:chromatic_tree", "ChromaticTree<Key, Value, std::less<Key>, RelaxedBstOptions::Paper6>", "chromatic-paper with six violations allowed on a path", False),
         structure("relaxed-avl", HANDCRAFTED, "//trees/llx:relaxed_avl_tree", "RelaxedAvlTree<Key, Value>", "A lock-free AVL tree with relaxed balance", False),
         structure(
@@ -45,6 +60,7 @@ registry(
             "//trees/llx:lock_free_abtree",
             "LockFreeAbTree<Key, Value>",
             "The lock-free (a,b)-tree, whose updates copy a leaf",
+            strings = True,
             vectors = True,
         ),
         structure(
@@ -55,7 +71,15 @@ registry(
             "The lock-free interpolation search tree",
             vectors = True,
         ),
-        structure("catree-opt", HANDCRAFTED, "//trees/catree:ca_tree", "CaTree<Key, Value>", "The contention adapting tree with optimistic reads", False),
+        structure(
+            "catree-opt",
+            HANDCRAFTED,
+            "//trees/catree:ca_tree",
+            "CaTree<Key, Value>",
+            "The contention adapting tree with optimistic reads",
+            False,
+            strings = True,
+        ),
         structure(
             "catree",
             HANDCRAFTED,
@@ -184,6 +208,7 @@ registry(
             "//uc:locked_bplus_tree",
             "LockedBPlusTree<Key, Value>",
             "seq-btree under one lock",
+            strings = True,
             vectors = True,
         ),
         structure(

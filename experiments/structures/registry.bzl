@@ -20,13 +20,27 @@ _ENTRY = """\
         "{name}", Kind::{kind}, R"({summary})", Runs::{runs}, {simulated})),
 """
 
+# The same type, in a namespace in which `Key` means something else.
+_STRING_TWIN = """\
+#include "experiments/engine/string_keys.h"
+#include "{header}"
+
+namespace grove::detail::experiments::strings {{
+using Key = std::string;
+static const StringRegistration kTwin("{name}", create_for_strings<grove::{type}>);
+}}
+"""
+
 # The values of `Kind` in engine/structure.h.
 CONSTRUCTION = "kConstruction"
 HANDCRAFTED = "kHandcrafted"
 RIVAL = "kRival"
 SEQUENTIAL = "kSequential"
 
-def structure(name, kind, library, type, summary, by_default = True, vectors = False, simulated = True):
+def _header_of(library):
+    return library.lstrip("/").replace(":", "/") + ".h"
+
+def structure(name, kind, library, type, summary, by_default = True, vectors = False, simulated = True, strings = False):
     """One line of the table.
 
     Args:
@@ -38,6 +52,7 @@ def structure(name, kind, library, type, summary, by_default = True, vectors = F
       by_default: whether it runs when no structure is named.
       vectors: whether it is timed with AVX-512 where there is any. Valgrind then cannot run it.
       simulated: whether the multicore model can run it.
+      strings: whether it is also compiled with string keys.
 
     Returns:
       An element for the `structures` of `registry`.
@@ -48,6 +63,7 @@ def structure(name, kind, library, type, summary, by_default = True, vectors = F
         by_default = by_default,
         vectors = vectors,
         simulated = simulated,
+        string_twin = _STRING_TWIN.format(header = _header_of(library), name = name, type = type) if strings else "",
         entry = _ENTRY.format(
             type = type,
             name = name,
@@ -89,7 +105,7 @@ def _generated(name, members, deps = [], **kwargs):
         name = name + "_source",
         out = name + ".cc",
         text = _SOURCE.format(
-            header = library.lstrip("/").replace(":", "/") + ".h",
+            header = _header_of(library),
             entries = "".join([each.entry for each in members]),
         ),
     )
@@ -100,7 +116,8 @@ def registry(name, structures, deps, **kwargs):
     """A library that registers `structures`, and whatever `deps` register.
 
     `name`_without_avx512 is the part of it that Valgrind can run, and `name`_by_default the part that
-    runs when no structure is named. `name`_simulated registers the structures compiled for the multicore model.
+    runs when no structure is named. `name`_simulated registers the structures compiled for the multicore model,
+    and `name`_with_strings the twins with string keys.
 
     Each structure gets a source file of its own. The compiler limits how much inlining may grow a
     file, so in a shared one a structure's speed would depend on its neighbours. A change to one
@@ -114,6 +131,11 @@ def registry(name, structures, deps, **kwargs):
     """
     for each in structures:
         _generated(each.name, [each], copts = BENCHMARK_COPTS if each.vectors else TIMED_COPTS)
+
+    twins = {each.name + "_strings": each for each in structures if each.string_twin}
+    for twin, each in twins.items():
+        _source(name = twin + "_source", out = twin + ".cc", text = each.string_twin)
+        registering_library(name = twin, srcs = [twin + ".cc"], deps = [each.library], copts = BENCHMARK_COPTS)
 
     # Inlining matters little on the model, so there the variants of a tree are compiled together.
     families = {}
@@ -132,6 +154,7 @@ def registry(name, structures, deps, **kwargs):
         "": [each.name for each in structures] + deps,
         "_by_default": [each.name for each in structures if each.by_default] + deps,
         "_simulated": families.keys(),
+        "_with_strings": twins.keys(),
         "_without_avx512": [each.name for each in structures if not each.vectors] + deps,
     }.items():
         cc_library(name = name + suffix, deps = parts, **kwargs)

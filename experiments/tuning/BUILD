@@ -2,8 +2,8 @@
 
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//experiments:defs.bzl", "UNTIMED_COPTS")
-load("//experiments/structures:registry.bzl", "HANDCRAFTED", "registering_library", "registry", "structure")
-load("//tools:defs.bzl", "BENCHMARK_COPTS", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
+load("//experiments/structures:registry.bzl", "HANDCRAFTED", "registry", "structure")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
 
 cc_library(
     name = "steps",
@@ -55,28 +55,16 @@ grove_benchmark(
     ],
 )
 
-registering_library(
-    name = "string_keys",
-    srcs = ["string_keys.cc"],
-    copts = BENCHMARK_COPTS,
-    deps = [
-        "//core:mix",
-        "//tools:absl_btree",
-        "//trees/abtree:elim_abtree",
-        "//trees/catree:ca_tree",
-        "//trees/llx:lock_free_abtree",
-    ],
-)
-
 grove_benchmark(
     name = "workloads",
     srcs = ["workloads.cc"],
     copts = UNTIMED_COPTS,
     deps = [
-        ":string_keys",
         "//experiments:refusal",
+        "//experiments/engine:plan",
         "//experiments/engine:specimen",
         "//experiments/structures",
+        "//experiments/structures:structures_with_strings",
         "//tools:fmt",
     ],
 )

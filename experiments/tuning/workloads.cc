@@ -17,6 +17,7 @@
 #include <thread>
 #include <vector>
 
+#include "experiments/engine/plan.h"
 #include "experiments/engine/specimen.h"
 #include "experiments/engine/structure.h"
 #include "experiments/refusal.h"
@@ -80,11 +81,17 @@ double ratio(Runner above, Runner below, double seconds = kSeconds) {
   return quantile(ratios, 0.5);
 }
 
-Cell over_yardstick(const Workload& workload, unsigned threads, std::string_view suffix = "") {
-  return [=](std::string_view column) -> std::optional<double> {
-    const std::string name = fmt::format("{}{}", column, suffix);
-    if (std::ranges::count(all_structures(), name, &Structure::name) == 0) return std::nullopt;
-    return ratio({name, workload, threads}, {fmt::format("{}{}", kYardstick, suffix), workload, 1});
+Cell over_yardstick(const Workload& workload, unsigned threads) {
+  return [=](std::string_view name) -> std::optional<double> {
+    if (!obstacle(structure_named(name), workload, threads).empty()) return std::nullopt;
+    return ratio({name, workload, threads}, {kYardstick, workload, 1});
+  };
+}
+
+/// Long trials, since each ends only when its last scan does.
+Cell beside_a_scanner_over_alone(const Workload& workload) {
+  return [=](std::string_view name) {
+    return ratio({name, workload, 2}, {name, workload, 1}, 4 * kSeconds);
   };
 }
 
@@ -125,25 +132,28 @@ Cell bytes_a_key(std::uint64_t keys) {
 
 std::vector<Row> rows() {
   const auto dense = Universe::range(1'000'000);
-  auto sparse = std::make_shared<Universe>(*dense);
-  sparse->hashed = true;
-  const auto words = Universe::range(200'000);
-
-  Workload ascending{.name = "ascending", .universe = Universe::full(1000), .inserts_append = true};
-  ascending.share(Operation::kInsert) = 1;
-  Workload scans = update_workload(dense, 90);
-  std::swap(scans.share(Operation::kFind), scans.share(Operation::kScan));
-  scans.min_scan_length = scans.max_scan_length = 100;
+  const auto sparse = Universe::sparse(1'000'000);
+  const auto words = Universe::strings(200'000, kShortPrefix);
+  const auto paths = Universe::strings(200'000, kLongPrefix);
+  const auto ranges = [million = Universe::range(2'000'000)](std::uint32_t length, Beside beside) {
+    return ranges_workload(million, length, beside);
+  };
 
   return {
+      {"Ascending inserts, 1 thread", over_yardstick(ascending_workload(1000), 1)},
+      {"Window of 100,000 keys, 1 thread", over_yardstick(window_workload(100'000), 1)},
       {"Sparse 64-bit keys, reads, 1 thread", over_yardstick(update_workload(sparse, 0), 1)},
       {"Sparse 64-bit keys, updates, 2 threads", over_yardstick(update_workload(sparse, 100), 2)},
       {"Zipf 1, updates, 2 threads", over_yardstick(update_workload(dense, 100, 1), 2)},
-      {"Ascending inserts, 1 thread", over_yardstick(ascending, 1)},
-      {"Scans of 100 keys beside 90% updates, 2 threads", over_yardstick(scans, 2)},
-      {"String keys, reads, 1 thread", over_yardstick(update_workload(words, 0), 1, "-strings")},
-      {"String keys, updates, 2 threads",
-       over_yardstick(update_workload(words, 100), 2, "-strings")},
+      {"String keys, reads, 1 thread", over_yardstick(update_workload(words, 0), 1)},
+      {"String keys behind a prefix of 25 bytes, reads",
+       over_yardstick(update_workload(paths, 0), 1)},
+      {"String keys, updates, 2 threads", over_yardstick(update_workload(words, 100), 2)},
+      {"Ranges of 100 keys beside one updater", over_yardstick(ranges(100, Beside::kUpdaters), 2)},
+      {"Ranges of 10,000", over_yardstick(ranges(10'000, Beside::kUpdaters), 2)},
+      {"Ranges of all of a million keys", over_yardstick(ranges(1'000'000, Beside::kUpdaters), 2)},
+      {"Updates beside the last, over updates alone",
+       beside_a_scanner_over_alone(ranges(1'000'000, Beside::kScanner))},
       {"Crowded: 8 threads a core over 1, updates",
        crowded_over_uncrowded(update_workload(Universe::range(20'000), 100))},
       {"Latency at p99.9, updates, 2 threads, µs",

@@ -57,6 +57,12 @@ void Stream::draw_operations(Batch& batch) {
     const bool inserting = drawn_ / kBatchKeys % 2 == 0;
     return batch.operations.fill(inserting ? Operation::kInsert : Operation::kErase);
   }
+  if (workload_.distribution == Distribution::kWindow) {
+    for (std::size_t i = 0; i < Batch::kCapacity; ++i) {
+      batch.operations[i] = i % 2 == 0 ? Operation::kInsert : Operation::kErase;
+    }
+    return;
+  }
   Random random(random_.next());
   std::array<std::int32_t, Batch::kCapacity> points;
   for (std::size_t i = 0; i < points.size(); i += 2) {
@@ -108,6 +114,8 @@ void Stream::draw_keys(Batch& batch) {
       std::uint64_t next = first_own_ + drawn_ % kBatchKeys;
       return choose_keys(batch, [&](Random&, auto) { return next++; });
     }
+    case Distribution::kWindow:
+      return choose_keys(batch, [size](Random&, std::uint64_t count) { return count - 1 - size; });
     case Distribution::kScrambledZipf:
       ranks_->draw(random_, ranks);
       return choose_keys(batch, [&](Random& random, std::uint64_t count) {

@@ -26,13 +26,32 @@ std::shared_ptr<const Universe> Universe::of(std::vector<Key> keys, std::string 
                                              .file = std::move(file)});
 }
 
+std::shared_ptr<const Universe> Universe::of(std::vector<std::string> words, std::string file) {
+  const std::uint64_t size = words.size();
+  return std::make_shared<Universe>(Universe{.size = size,
+                                             .initial_size = half(size),
+                                             .file = std::move(file),
+                                             .words = std::move(words)});
+}
+
+std::shared_ptr<const Universe> Universe::sparse(std::uint64_t size) {
+  return std::make_shared<Universe>(
+      Universe{.size = size, .initial_size = half(size), .hashed = true});
+}
+
+std::shared_ptr<const Universe> Universe::strings(std::uint64_t size, std::string_view prefix) {
+  std::vector<std::string> words(size);
+  for (std::uint64_t i = 0; i < size; ++i) words[i] = fmt::format("{}{:016x}", prefix, scramble(i));
+  return of(std::move(words), "");
+}
+
 std::shared_ptr<const Universe> Universe::full(std::uint64_t size, bool hashed) {
   return std::make_shared<Universe>(Universe{.size = size, .initial_size = size, .hashed = hashed});
 }
 
 std::string_view name_of(Distribution distribution) {
   constexpr std::array kNames = {"uniform", "zipf",       "scrambled-zipf", "latest", "exponential",
-                                 "hotspot", "sequential", "stored-zipf",    "batch"};
+                                 "hotspot", "sequential", "stored-zipf",    "batch",  "window"};
   return kNames.at(static_cast<std::size_t>(distribution));
 }
 
@@ -48,8 +67,27 @@ bool Workload::follows_inserts() const {
 }
 
 bool Workload::always_finds() const {
-  return universe->initial_size == universe->size && !has(Operation::kErase) &&
+  return universe->initial_size == universe->size && !needs(Operation::kErase) &&
          !(grows() && follows_inserts());
+}
+
+Workload Workload::scanner() const {
+  Workload scans = updater();
+  scans.mix = {};
+  scans.share(Operation::kScan) = 1;
+  // Scans begin where there are about enough keys to come, or else at the least.
+  const auto size = static_cast<double>(universe->size);
+  scans.distribution = Distribution::kHotspot;
+  scans.hot_keys = std::max(size - 2.0 * max_scan_length, 1.5) / size;
+  scans.hot_operations = 1;
+  return scans;
+}
+
+Workload Workload::updater() const {
+  Workload updates = *this;
+  updates.mix = update_workload(universe, 100).mix;
+  updates.beside = Beside::kNothing;
+  return updates;
 }
 
 Workload update_workload(std::shared_ptr<const Universe> universe, double update_percent,
@@ -64,6 +102,31 @@ Workload update_workload(std::shared_ptr<const Universe> universe, double update
   };
   workload.share(Operation::kFind) = (100 - update_percent) / 100;
   workload.share(Operation::kInsert) = workload.share(Operation::kErase) = update_percent / 200;
+  return workload;
+}
+
+Workload ascending_workload(std::uint64_t size) {
+  Workload workload{.name = "Ascending", .universe = Universe::full(size), .inserts_append = true};
+  workload.share(Operation::kInsert) = 1;
+  return workload;
+}
+
+Workload window_workload(std::uint64_t size) {
+  Workload workload = update_workload(Universe::full(size), 100);
+  workload.name = "Window";
+  workload.inserts_append = true;
+  workload.distribution = Distribution::kWindow;
+  return workload;
+}
+
+Workload ranges_workload(std::shared_ptr<const Universe> universe, std::uint32_t length,
+                         Beside beside) {
+  Workload workload = update_workload(std::move(universe), 100);
+  workload.name = fmt::format(
+      "{} of {}", beside == Beside::kScanner ? "Updates beside ranges" : "Ranges", length);
+  workload.min_scan_length = workload.max_scan_length = length;
+  if (beside == Beside::kUpdaters) workload.mix = workload.scanner().mix;
+  workload.beside = beside;
   return workload;
 }
 

@@ -30,12 +30,21 @@ struct Universe {
   /// follow those.
   std::uint64_t records_before = 0;
   std::uint64_t records_after = 0;
+  /// If there are any, the keys are these strings, and the engine's keys are their numbers.
+  std::vector<std::string> words = {};
 
   /// The keys 0 to `size - 1`. Equally many inserts and erases keep half of them present, so
   /// starting from half is starting in the steady state.
   static std::shared_ptr<const Universe> range(std::uint64_t size);
   /// These distinct keys, half of them present.
   static std::shared_ptr<const Universe> of(std::vector<Key> keys, std::string file);
+
+  /// These distinct strings, half of them present.
+  static std::shared_ptr<const Universe> of(std::vector<std::string> words, std::string file);
+  /// That many keys that are spread over all 64 bits, half of them present.
+  static std::shared_ptr<const Universe> sparse(std::uint64_t size);
+  /// That many strings of 16 random hexadecimal digits after `prefix`, half of them present.
+  static std::shared_ptr<const Universe> strings(std::uint64_t size, std::string_view prefix);
 
   /// These keys, all present: the index of a table, or a set that a workload adds to.
   static std::shared_ptr<const Universe> full(std::uint64_t size, bool hashed = false);
@@ -65,7 +74,20 @@ enum class Distribution {
   kSequential,     ///< Each key in turn.
   kStoredZipf,     ///< Zipf with the least key hottest, as `Universe::stored_exponent` draws.
   kBatch,          ///< Each thread inserts `kBatchKeys` keys of its own, erases them, and repeats.
+  kWindow,         ///< Inserts append a key, and erases take the oldest, by turns.
 };
+
+/// What other threads do, untimed, while a workload's own operations are timed.
+enum class Beside {
+  kNothing,
+  kUpdaters,  ///< One thread scans, and all others insert and erase. Each key returned counts as
+              ///< one.
+  kScanner,   ///< Of several threads, one scans.
+};
+
+/// The common prefixes of the built-in strings, which are too long to fit inside a std::string.
+inline constexpr std::string_view kShortPrefix = "user";
+inline constexpr std::string_view kLongPrefix = "/srv/archive/photos/user-";
 
 std::string_view name_of(Distribution distribution);
 std::string_view name_of(Operation operation);
@@ -106,6 +128,7 @@ struct Workload {
   bool has_accounts = false;
 
   double think_nanoseconds = 0;  ///< Of other work that each thread does before each operation.
+  Beside beside = Beside::kNothing;
 
   /// The fewest operations that can run by themselves.
   std::size_t grain() const { return has_rows ? kRowsPerTransaction : 1; }
@@ -113,6 +136,17 @@ struct Workload {
   double share(Operation operation) const { return mix[static_cast<std::size_t>(operation)]; }
   double& share(Operation operation) { return mix[static_cast<std::size_t>(operation)]; }
   bool has(Operation operation) const { return share(operation) > 0; }
+
+  /// Whether any thread, timed or not, needs the operation.
+  bool needs(Operation operation) const {
+    return has(operation) || (beside != Beside::kNothing &&
+                              (operation == Operation::kScan || operation == Operation::kErase));
+  }
+  /// What the scanning thread does, and what the others do, if something runs beside the workload.
+  Workload scanner() const;
+  Workload updater() const;
+  /// The model has no strings, and gives all threads the same work.
+  bool can_be_simulated() const { return universe->words.empty() && beside == Beside::kNothing; }
 
   /// Whether the structure grows for as long as a trial lasts.
   bool grows() const { return inserts_append && has(Operation::kInsert); }
@@ -126,6 +160,16 @@ struct Workload {
 /// An exponent of 0 is the uniform distribution.
 Workload update_workload(std::shared_ptr<const Universe> universe, double update_percent,
                          double exponent = 0);
+
+/// Inserts of ever greater keys, as of timestamps, into a set that starts with `size`.
+Workload ascending_workload(std::uint64_t size);
+
+/// A queue of `size` keys: each insert on the right is followed by an erase on the left.
+Workload window_workload(std::uint64_t size);
+
+/// Scans of `length` keys beside updates, with the scans timed or else the updates.
+Workload ranges_workload(std::shared_ptr<const Universe> universe, std::uint32_t length,
+                         Beside beside);
 
 /// The Batch workload of Kokorin et al. (Section 4.1), beside `size` random keys that stay.
 Workload batch_workload(std::uint64_t size);
