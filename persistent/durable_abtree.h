@@ -45,6 +45,8 @@ struct DurableOptions : AbTreeOptions {
   static constexpr std::size_t kMinSize = 8;
   static constexpr std::size_t kMaxSize = 30;
   using Lock = TtasLock;
+  /// Off, so that how many keys a pool holds depends little on the order in which they came.
+  static constexpr bool kUnevenSplits = false;
   /// How many nodes inserts leave free for rebalancing.
   static constexpr std::size_t kReservedNodes = 16;
 

@@ -17,7 +17,6 @@ struct TinyOptions : DurableOptions {
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 4;
   static constexpr std::size_t kReservedNodes = 4;
-  static constexpr bool kUnevenSplits = false;
   static constexpr unsigned kOptimisticScans = 1;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;

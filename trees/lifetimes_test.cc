@@ -215,8 +215,18 @@ TYPED_TEST(DeferredGarbage, DestructorIsNoCancellationPointOfTheThreadThatRunsIt
 template <class Tree>
 class StarvedQuery : public Lifetimes<Tree> {};
 
-using Retrying = testing::Types<Map<ElimAbTree>, Map<ChromaticTree>, Map<LockFreeAbTree>,
-                                Map<InterpolationTree>>;
+/// With enough tries, a query never turns to the journal.
+template <class Options>
+struct Trying : Options {
+  static constexpr unsigned kOptimisticScans = 1000;
+  static constexpr bool kUnevenSplits = false;
+};
+
+using Retrying =
+    testing::Types<ElimAbTree<int, Handle, HookedLess, Trying<AbTreeOptions>>,
+                   ChromaticTree<int, Handle, HookedLess, Trying<RelaxedBstOptions>>,
+                   LockFreeAbTree<int, Handle, HookedLess, Trying<LockFreeAbTreeOptions>>,
+                   InterpolationTree<int, Handle, HookedLess, Trying<InterpolationOptions>>>;
 TYPED_TEST_SUITE(StarvedQuery, Retrying, );
 
 TYPED_TEST(StarvedQuery, HoldsNoGarbageBack) {
@@ -247,6 +257,34 @@ TYPED_TEST(StarvedQuery, HoldsNoGarbageBack) {
   EXPECT_EQ(disturbances, kDisturbances) << "the query was not starved";
   EXPECT_LT(most_alive, kDisturbances / 2);
   this->tree_.reset();
+}
+
+template <class Tree>
+class DisturbedQuery : public Lifetimes<Tree> {};
+
+using WithJournals = testing::Types<Map<ElimAbTree>, Map<ChromaticTree>, Map<LockFreeAbTree>,
+                                    Map<InterpolationTree>>;
+TYPED_TEST_SUITE(DisturbedQuery, WithJournals, );
+
+TYPED_TEST(DisturbedQuery, EndsThoughEachComparisonLetsWritersIn) {
+  constexpr int kGap = 1'000'000;
+  constexpr int kFarTooMany = 50'000;
+  TypeParam& tree = *this->tree_;
+  for (int key = 0; key < 100; ++key) tree.insert(key < 60 ? key : kGap + key, nullptr);
+  // Each disturbance changes a key that the query has passed, and adds one just ahead of it.
+  int next = 60;
+  HookedLess::hook = [&] {
+    if (next == kFarTooMany) return;
+    run_threads(1, [&](int) {
+      tree.insert_or_assign(1, nullptr);
+      tree.insert(next++, nullptr);
+    });
+  };
+  const auto found = tree.range(0, 100);
+  HookedLess::hook = nullptr;
+  EXPECT_LT(next, kFarTooMany);
+  ASSERT_GE(found.size(), 60);
+  EXPECT_EQ(found.back().first + 1, found.size());
 }
 
 TEST(StarvedLookup, TakesTheLockOfItsLeafInTheEnd) {

@@ -121,14 +121,11 @@ Subject subject_of(std::string_view name) {
                   [](void* dictionary) { delete static_cast<D*>(dictionary); }, functions_of<D>()};
   if constexpr (requires(D& d) { d.validate(); }) {
     subject.broken_invariant = [](void* d) {
-      D& dictionary = *static_cast<D*>(d);
-      if constexpr (NavigableDictionary<D, std::int64_t, std::int64_t>) {
-        if constexpr (requires { dictionary.shape().size; }) {
-          if (dictionary.size() != dictionary.shape().size) return std::string("size() is wrong");
-        }
-      }
-      return broken_invariant(dictionary.validate());
+      return broken_invariant(static_cast<D*>(d)->validate());
     };
+  }
+  if constexpr (NavigableDictionary<D, std::int64_t, std::int64_t>) {
+    subject.size = [](void* d) { return static_cast<D*>(d)->size(); };
   }
   if constexpr (requires(D& d) {
                   { d.events() } -> std::same_as<EventCounts>;

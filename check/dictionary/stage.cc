@@ -27,6 +27,7 @@ Program Stage::program(const Scenario& scenario) {
 
 void Stage::perform(const Scenario& scenario) {
   if (const Pause pause; pause) history_.clear();
+  final_size_.reset();
   threads_ = scenario.threads.size() + 1;
   is_strict_ = scenario.rules.strict;
   void* const dictionary = subject_.create();
@@ -53,6 +54,7 @@ void Stage::perform(const Scenario& scenario) {
     }
   }
   perform(dictionary, scenario.after);
+  if (subject_.size != nullptr) final_size_ = subject_.size(dictionary);
   subject_.destroy(dictionary);
 }
 
@@ -96,14 +98,27 @@ bool Stage::happens_before(std::size_t first, std::size_t second) const {
           moments_[first * threads_] <= moments_[second * threads_ + a.thread]);
 }
 
+/// By the last `entries()` of the main thread, unless an update came after that.
+std::optional<Failure> Stage::judge_size() const {
+  for (auto last = history_.rbegin(); final_size_ && last != history_.rend(); ++last) {
+    if (last->thread != 0 || is_update(last->call.method)) break;
+    if (last->call.method != check::Method::kEntries) continue;
+    if (last->result.entries.size() == *final_size_) break;
+    return Failure{Verdict::kInvalid,
+                   fmt::format("Afterwards size() is {}, but there are {} entries.", *final_size_,
+                               last->result.entries.size())};
+  }
+  return std::nullopt;
+}
+
 /// A run without deviations is sequentially consistent, and is always judged strictly.
 std::optional<Failure> Stage::judge(const Outcome& outcome, Rules rules) const {
   check::Linearizability verdict = check::linearizable(history_);
-  if (verdict) return std::nullopt;
+  if (verdict) return judge_size();
   if (!rules.strict && !outcome.plan.deviations.empty()) {
     const auto objection = objection_in_usual_order(
         history_, [this](std::size_t a, std::size_t b) { return happens_before(a, b); });
-    if (!objection) return std::nullopt;
+    if (!objection) return judge_size();
     return Failure{Verdict::kNotLinearizable, *objection};
   }
   return Failure{verdict.answer == check::Linearizability::kNo ? Verdict::kNotLinearizable

@@ -31,6 +31,7 @@ class Stage {
   void perform(void* dictionary, const Calls& calls);
   EventCounts read_events(void* dictionary) const;
   std::optional<Failure> judge(const Outcome& outcome, Rules rules) const;
+  std::optional<Failure> judge_size() const;
   bool happens_before(std::size_t first, std::size_t second) const;
 
   const Subject& subject_;
@@ -42,6 +43,7 @@ class Stage {
   /// thread's place the moment at which it returned.
   std::vector<Time> moments_;
   std::size_t threads_ = 0;
+  std::optional<std::size_t> final_size_;
   bool is_strict_ = false;
 };
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -24,6 +25,7 @@ struct Subject {
   Methods methods{};
   std::string (*broken_invariant)(void* dictionary) = nullptr;  ///< Empty if there is none.
   EventCounts (*events)(void* dictionary) = nullptr;
+  std::size_t (*size)(void* dictionary) = nullptr;
 
   bool has(check::Method method) const { return methods[static_cast<int>(method)] != nullptr; }
 };

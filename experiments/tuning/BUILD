@@ -61,7 +61,7 @@ grove_benchmark(
     copts = UNTIMED_COPTS,
     deps = [
         "//experiments:refusal",
-        "//experiments/engine:plan",
+        "//experiments/engine",
         "//experiments/engine:specimen",
         "//experiments/structures",
         "//experiments/structures:structures_with_strings",

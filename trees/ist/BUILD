@@ -64,6 +64,7 @@ dictionary_test(
     copy_only = True,
     header = "trees/ist/interpolation_tree.h",
     progress = "lock-free",
+    scenarios = [INSERT_BEFORE_A_POP],
     steps = 2000000,
     strict = "c++",
     tags = ["node-search"],

@@ -18,7 +18,6 @@ namespace grove::detail::player {
 namespace {
 
 struct FourDurableSlots : DurableOptions {
-  static constexpr bool kUnevenSplits = false;
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 4;
   static constexpr std::size_t kReservedNodes = 4;

@@ -20,14 +20,6 @@ load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
         ("update_ignores_freezing", "core/dcss.h", "guard->load() == 0", "true", "not-linearizable", []),
         # As Figure 3 is printed: the keys below a lower rebuild are neither frozen nor counted.
         ("marking_skips_rebuilds", "trees/ist/rebuilder.h", "if (Node* child = at.below()) {\n        size +=", "if (kind_of(at.word) == Kind::kRebuild) continue;\n if (Node* child = at.below()) {\n size +=", "not-linearizable", []),
-        (
-            "pop_watches_nothing",
-            "core/dcss.h",
-            "is_unchanged(watched) &&",
-            "",
-            "not-linearizable",
-            [INSERT_BEFORE_A_POP],
-        ),
         ("overtaken_rebuild_leaks", "trees/ist/nodes.h", "return destroy<Key, Value>(pool, unused);", "return;", "leak", []),
         (
             "unvalidated_range",
@@ -39,3 +31,16 @@ load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
         ),
     ]
 ]
+
+# A tiny node would be rebuilt after the insert, which stops the pop by itself.
+mutant_test(
+    name = "pop_watches_nothing",
+    after = "",
+    before = "is_unchanged(watched) &&",
+    expect = "not-linearizable",
+    file = "core/dcss.h",
+    header = "trees/ist/interpolation_tree.h",
+    scenarios = [INSERT_BEFORE_A_POP],
+    type = "grove::InterpolationTree",
+    deps = ["//trees/ist:interpolation_tree"],
+)

@@ -105,6 +105,15 @@ mutant_test(
 )
 
 mutant_test(
+    name = "erase_not_counted",
+    after = "added_ = int{remains && before == nullptr};",
+    before = "added_ = int{remains} - int{before != nullptr};",
+    expect = "invalid",
+    file = "trees/llx/tree_update.h",
+    test = CHROMATIC,
+)
+
+mutant_test(
     name = "older_scx_not_settled",
     after = "",
     before = "if (seen == status(tag, kAllFrozen)) help(tag);",
