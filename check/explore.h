@@ -18,22 +18,22 @@ namespace grove::check {
 
 /// Switches threads at random, more often in some runs than in others.
 struct Random {
-  std::uint64_t runs = 1000;
-  std::uint64_t seed = 1;
+  std::uint64_t runs = 1000;  ///< How many schedules to try.
+  std::uint64_t seed = 1;     ///< The same seed gives the same runs.
 };
 
 /// Probabilistic concurrency testing (Burckhardt, Kothari, Musuvathi and Nagarakatte 2010). With n
 /// threads and k steps, a run finds a bug that needs `depth` orderings with probability at least
 /// 1 / (n k^(depth-1)).
 struct Pct {
-  int depth = 3;
-  std::uint64_t runs = 1000;
-  std::uint64_t seed = 1;
+  int depth = 3;              ///< How many orderings of steps the bug may need.
+  std::uint64_t runs = 1000;  ///< How many schedules to try.
+  std::uint64_t seed = 1;     ///< The same seed gives the same runs.
 };
 
 /// Every schedule with at most this many preemptions (Musuvathi and Qadeer 2007).
 struct Exhaustive {
-  int preemptions = 2;
+  int preemptions = 2;  ///< How often a run may switch away from a thread that could go on.
   /// In a weak memory model, how many steps of a run may depart from sequential consistency, such
   /// as by reading an older store.
   int deviations = 2;
@@ -42,11 +42,13 @@ struct Exhaustive {
 /// The test of lock freedom: stops each thread for good before each of its steps, and fails as
 /// kBlocked unless the others finish. A run with a stopped thread ends when they have.
 struct StopEach {
-  std::uint64_t seed = 1;
+  std::uint64_t seed = 1;  ///< The same seed gives the same runs.
 };
 
+/// How explore() chooses the schedules that it runs.
 using Strategy = std::variant<Random, Pct, Exhaustive, StopEach>;
 
+/// Limits on the work of explore(). They count steps, so they do not depend on the machine.
 struct Budget {
   /// For all runs together. A strategy that needs more ends as kUndecided.
   std::uint64_t steps = 50'000'000;
@@ -56,12 +58,13 @@ struct Budget {
 
 /// What explore() found. Tests true if every run passed.
 struct [[nodiscard]] Report {
-  Verdict verdict = Verdict::kPassed;
-  std::string text;         ///< The failure as it was printed.
-  std::uint64_t runs = 0;   ///< Up to the failure; shrinking is not counted.
-  std::uint64_t steps = 0;  ///< Likewise.
-  std::map<std::string, std::uint64_t> tallies;
+  Verdict verdict = Verdict::kPassed;            ///< How the failing run ended, or kPassed.
+  std::string text;                              ///< The failure as it was printed.
+  std::uint64_t runs = 0;                        ///< Up to the failure; shrinking is not counted.
+  std::uint64_t steps = 0;                       ///< Likewise.
+  std::map<std::string, std::uint64_t> tallies;  ///< How often tally() was called with each label.
 
+  /// Returns whether every run passed.
   explicit operator bool() const noexcept { return verdict == Verdict::kPassed; }
 };
 
@@ -74,8 +77,8 @@ struct [[nodiscard]] Report {
 Report explore(std::string_view name, const std::function<void()>& program,
                const Strategy& strategy, const Budget& budget = {});
 
-/// The same in a chosen memory model, where the strategy also decides which store each load reads.
-/// The other overload is sequentially consistent.
+/// Explores `program` in a chosen memory model, where the strategy also decides which store each
+/// load reads. The other overload is sequentially consistent.
 Report explore(std::string_view name, const std::function<void()>& program,
                const Strategy& strategy, const Budget& budget, Memory memory);
 

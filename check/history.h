@@ -19,34 +19,35 @@ using Entry = std::pair<std::int64_t, std::int64_t>;
 /// The ten operations of grove::Dictionary, and the linearizable ones of
 /// grove::NavigableDictionary.
 enum class Method {
-  kFind,
-  kContains,
-  kInsert,
-  kInsertOrAssign,
-  kErase,
-  kSuccessor,
-  kPredecessor,
-  kRange,
-  kScan,
-  kEntries,
-  /// With a function that erases the key if the argument is a multiple of 3, and otherwise adds the
-  /// argument to its value, or to 0.
+  kFind,            ///< `find(key)`
+  kContains,        ///< `contains(key)`
+  kInsert,          ///< `insert(key, argument)`
+  kInsertOrAssign,  ///< `insert_or_assign(key, argument)`
+  kErase,           ///< `erase(key)`
+  kSuccessor,       ///< `successor(key)`
+  kPredecessor,     ///< `predecessor(key)`
+  kRange,           ///< `range(key, argument)`
+  kScan,            ///< `scan(key, argument)`
+  kEntries,         ///< `entries()`
+  /// `compute`, with a function that erases the key if the argument is a multiple of 3, and
+  /// otherwise adds the argument to its value, or to 0.
   kCompute,
-  kFirst,
-  kLast,
-  kFloor,
-  kCeiling,
-  kPopFirst,
-  kPopLast,
-  kEmpty,
+  kFirst,     ///< `first()`
+  kLast,      ///< `last()`
+  kFloor,     ///< `floor(key)`
+  kCeiling,   ///< `ceiling(key)`
+  kPopFirst,  ///< `pop_first()`
+  kPopLast,   ///< `pop_last()`
+  kEmpty,     ///< `empty()`
 };
 
 /// A method and its arguments.
 struct Call {
-  Method method = Method::kFind;
-  std::int64_t key = 0;       ///< The first argument.
+  Method method = Method::kFind;  ///< Which operation was called.
+  std::int64_t key = 0;           ///< The first argument.
   std::int64_t argument = 0;  ///< The second: a value, the end of a range or the limit of a scan.
 
+  /// Returns whether all members are equal.
   bool operator==(const Call&) const = default;
 };
 
@@ -58,6 +59,7 @@ struct Result {
   std::optional<std::int64_t> value = {};
   std::vector<Entry> entries = {};  ///< At most one, but for a range, a scan or all entries.
 
+  /// Returns whether all members are equal.
   bool operator==(const Result&) const = default;
 };
 
@@ -67,11 +69,11 @@ inline constexpr std::uint64_t kPending = std::numeric_limits<std::uint64_t>::ma
 // [operation]
 /// One call and its result. It precedes another if it returned strictly before that was invoked.
 struct Operation {
-  int thread = 0;  ///< Only for explanations.
-  Call call = {};
-  Result result = {};  ///< Ignored while pending.
-  std::uint64_t invoked = 0;
-  std::uint64_t returned = kPending;
+  int thread = 0;                     ///< Only for explanations.
+  Call call = {};                     ///< What was called.
+  Result result = {};                 ///< Ignored while pending.
+  std::uint64_t invoked = 0;          ///< When it was called, on a clock that all threads share.
+  std::uint64_t returned = kPending;  ///< When it returned, on the same clock.
 };
 // [operation]
 

@@ -12,11 +12,17 @@ namespace grove::check {
 
 /// The verdict on a history. Tests true only if a legal order was found.
 struct [[nodiscard]] Linearizability {
-  enum Answer { kYes, kNo, kUndecided };
+  /// Whether a legal order exists.
+  enum Answer {
+    kYes,       ///< One was found.
+    kNo,        ///< There is none.
+    kUndecided  ///< The budget ran out first.
+  };
 
-  Answer answer = kUndecided;
-  std::string explanation;  ///< Why no order is legal, or that the budget ran out.
+  Answer answer = kUndecided;  ///< What the search found.
+  std::string explanation;     ///< Why no order is legal, or that the budget ran out.
 
+  /// Returns whether a legal order was found.
   explicit operator bool() const noexcept { return answer == kYes; }
 };
 

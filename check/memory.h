@@ -8,6 +8,7 @@
 
 namespace grove::check {
 
+/// A memory model: which stores a load may see under the scheduler.
 enum class Memory {
   /// Every load returns the latest store, and every atomic operation synchronises, whatever its
   /// order.
@@ -19,7 +20,7 @@ enum class Memory {
   kCpp,
 };
 
-/// The word for a model in `dictionary_test` and in reports.
+/// Returns the word for a model in `dictionary_test` and in reports.
 constexpr std::string_view name(Memory memory) {
   constexpr std::array kNames{"sequential", "x86", "c++"};
   return kNames[static_cast<int>(memory)];

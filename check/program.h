@@ -13,28 +13,28 @@ namespace grove::check {
 
 /// What a thread does in one step. The scheduler may switch threads before each.
 enum class Action {
-  kStart,
-  kLoad,
-  kStore,
-  kCompareExchange,
+  kStart,            ///< The thread begins.
+  kLoad,             ///< An atomic load.
+  kStore,            ///< An atomic store.
+  kCompareExchange,  ///< A compare-and-swap (CAS).
   kReadModifyWrite,  ///< `exchange`, `fetch_add` and the like.
-  kLock,
-  kUnlock,
-  kWait,
-  kNotify,
-  kYield,  ///< Also a sleep.
-  kMark,
+  kLock,             ///< Takes a lock.
+  kUnlock,           ///< Releases a lock.
+  kWait,             ///< Waits to be notified.
+  kNotify,           ///< Wakes those that wait.
+  kYield,            ///< Also a sleep.
+  kMark,             ///< A call of mark().
 };
 
 /// The step that a thread is about to take, as a script sees it.
 struct Step {
-  Action action = Action::kStart;
-  const void* address = nullptr;  ///< Of the atomic, the mutex or the condition variable.
-  std::string_view label = {};    ///< Of a mark().
-  bool waiting = false;           ///< The thread yields, or keeps reading what it has just read.
+  Action action = Action::kStart;  ///< What the step does.
+  const void* address = nullptr;   ///< Of the atomic, the mutex or the condition variable.
+  std::string_view label = {};     ///< Of a mark().
+  bool waiting = false;            ///< The thread yields, or keeps reading what it has just read.
 
-  /// Whether a function of this name, such as `help` or `Scx::help`, is on the thread's stack.
-  /// Inlined functions count. Template arguments are left out of the name.
+  /// Returns whether a function of this name, such as `help` or `Scx::help`, is on the thread's
+  /// stack. Inlined functions count. Template arguments are left out of the name.
   bool inside(std::string_view function) const;
 };
 

@@ -9,24 +9,25 @@
 
 namespace grove::check {
 
+/// How a check ended: passed, or the kind of failure that it found.
 enum class Verdict {
-  kPassed,
+  kPassed,           ///< No run failed.
   kNotLinearizable,  ///< No order of the operations explains their results.
   kInvalid,          ///< `validate()` or a require() failed.
   kDeadlock,         ///< Every thread is blocked, or spins while nothing changes.
   kLivelock,         ///< Threads keep working, under a fair schedule, and do not finish.
   kBlocked,          ///< One thread was stopped for good, and another could not finish.
-  kLeak,
-  kUseAfterFree,  ///< Also a second free.
-  kOutOfBounds,   ///< An access just outside a heap block, or a free of its middle.
-  kDataRace,      ///< Two plain accesses, one a write, that nothing orders.
-  kCrash,         ///< A signal, a failed assertion or an uncaught exception.
-  kOffScript,     ///< A thread did not get to where a script was to take it.
-  kUnsupported,   ///< The program does something that the scheduler cannot control.
-  kUndecided,     ///< A budget ran out first.
+  kLeak,             ///< Memory that a run allocated was never freed.
+  kUseAfterFree,     ///< Also a second free.
+  kOutOfBounds,      ///< An access just outside a heap block, or a free of its middle.
+  kDataRace,         ///< Two plain accesses, one a write, that nothing orders.
+  kCrash,            ///< A signal, a failed assertion or an uncaught exception.
+  kOffScript,        ///< A thread did not get to where a script was to take it.
+  kUnsupported,      ///< The program does something that the scheduler cannot control.
+  kUndecided,        ///< A budget ran out first.
 };
 
-/// The word for a verdict in reports, and in the `expect` of a `mutant_test`.
+/// Returns the word for a verdict in reports, and in the `expect` of a `mutant_test`.
 constexpr std::string_view name(Verdict verdict) {
   constexpr std::array kNames{"passed",        "not-linearizable", "invalid", "deadlock",
                               "livelock",      "blocked",          "leak",    "use-after-free",
@@ -36,6 +37,7 @@ constexpr std::string_view name(Verdict verdict) {
   return kNames[static_cast<int>(verdict)];
 }
 
+/// Writes the verdict's name().
 inline std::ostream& operator<<(std::ostream& out, Verdict verdict) { return out << name(verdict); }
 
 }  // namespace grove::check

@@ -15,10 +15,12 @@ namespace grove {
 /// What `insert` did. Tests true if it inserted.
 template <class Value>
 struct InsertResult {
-  bool inserted;
-  Value value;  ///< The value now stored: the new one, or the one that was already there.
+  bool inserted;  ///< Whether the key was absent, and has been added.
+  Value value;    ///< The value now stored: the new one, or the one that was already there.
 
+  /// Returns whether the entry was inserted.
   explicit operator bool() const noexcept { return inserted; }
+  /// Returns whether both members are equal.
   bool operator==(const InsertResult&) const = default;
 };
 

@@ -46,6 +46,10 @@ namespace grove {
 /// A thread must not take the read lock twice, and must release it itself. The lock must
 /// outlive every call of unlock(), which lets readers in before it returns. Works with
 /// std::shared_lock and std::unique_lock.
+///
+///     grove::DistributedRwLock lock;
+///     { const std::shared_lock reading(lock); }  // Together with other readers.
+///     { const std::unique_lock writing(lock); }  // Alone.
 class DistributedRwLock {
  public:
   /// Takes the lock for writing. Blocking and starvation-free.

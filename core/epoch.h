@@ -56,10 +56,17 @@ struct ThreadNotes {
 /// of a thread that stops between operations is freed by those that go on.
 ///
 /// No function here waits for another thread.
+///
+///     grove::EpochDomain epochs;
+///     std::atomic<int*> shared = new int(1);
+///     auto guard = epochs.pin();  // What this thread reads from `shared` now stays allocated.
+///     guard.reserve(1);
+///     guard.retire(shared.exchange(nullptr));  // Deleted once no thread can be reading it.
 class EpochDomain {
   struct Participant;
 
  public:
+  /// How eagerly garbage is freed.
   struct Options {
     /// A thread that has garbage tries to free some after this many operations.
     unsigned collect_interval = 64;
@@ -72,6 +79,7 @@ class EpochDomain {
    public:
     Guard(const Guard&) = delete;
     Guard& operator=(const Guard&) = delete;
+    /// Unpins the thread, unless an outer guard remains. It may free garbage.
     [[gnu::always_inline]] ~Guard() { domain_.leave(me_); }
 
     /// Makes room for `count` calls of retire(). Call it before the step that cannot be undone.
@@ -86,7 +94,8 @@ class EpochDomain {
       add(object, nullptr, [](void* garbage, void*) noexcept { delete static_cast<T*>(garbage); });
     }
 
-    /// The same, but calls `owner.dispose(object)`. The owner must outlive the domain.
+    /// Calls `owner.dispose(object)` once no thread can reach the object. The owner must outlive
+    /// the domain.
     template <class T, class Owner>
     void retire(T* object, Owner& owner) noexcept {
       add(object, &owner, [](void* garbage, void* context) noexcept {
@@ -124,8 +133,10 @@ class EpochDomain {
     Participant& me_;
   };
 
+  /// Makes a domain with the default options and no garbage.
   EpochDomain() : EpochDomain(Options{}) {}
 
+  /// Makes a domain with these options and no garbage.
   explicit EpochDomain(Options options) : options_(options) {
     if (options.grace < 2)
       detail::throw_error<std::invalid_argument>("grove: garbage must wait two epochs");
@@ -172,7 +183,7 @@ class EpochDomain {
     if (me.guards == 0) park(me);
   }
 
-  /// How many retired objects have been freed so far.
+  /// Returns how many retired objects have been freed so far.
   std::uint64_t reclaimed() const noexcept {
     std::uint64_t total = 0;
     participants_.for_each(
@@ -180,8 +191,8 @@ class EpochDomain {
     return total;
   }
 
-  /// The sum of all that was passed to Guard::count_entries(). It is exact at rest, and otherwise
-  /// may miss the updates that run meanwhile. It reads a cache line for each thread.
+  /// Returns the sum of all that was passed to Guard::count_entries(). It is exact at rest, and
+  /// otherwise may miss the updates that run meanwhile. It reads a cache line for each thread.
   std::size_t entry_count() const noexcept {
     std::ptrdiff_t total = 0;
     participants_.for_each([&](const Participant& each) {

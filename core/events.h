@@ -13,7 +13,8 @@
 
 namespace grove {
 
-/// Each structure counts those of these that it has.
+/// Something that happens inside a structure, and that `events()` counts. Each structure counts
+/// those that can happen to it.
 enum class Event {
   kRetry,           ///< An update or a rebalancing step lost a race and started again.
   kScanRetry,       ///< A query over several keys was disturbed and started again.
@@ -70,7 +71,9 @@ inline constexpr auto kEventNames = std::to_array<std::string_view>({
 /// What `events()` returns: how often each Event has happened since construction.
 class EventCounts {
  public:
+  /// Returns the event's count, to change it.
   std::uint64_t& operator[](Event event) { return counts_[static_cast<std::size_t>(event)]; }
+  /// Returns the event's count.
   std::uint64_t operator[](Event event) const { return counts_[static_cast<std::size_t>(event)]; }
 
  private:

@@ -14,8 +14,10 @@ namespace grove {
 struct [[nodiscard]] Validation {
   std::string broken;  ///< The first invariant found broken, or empty.
 
+  /// Returns whether every invariant holds.
   explicit operator bool() const noexcept { return broken.empty(); }
 
+  /// Writes the verdict in words.
   friend std::ostream& operator<<(std::ostream& out, const Validation& validation) {
     return out << (validation ? "valid" : validation.broken);
   }
@@ -30,6 +32,7 @@ struct Shape {
   std::size_t total_depth = 0;  ///< The sum of all keys' depths.
   std::size_t bytes = 0;        ///< Requested for those nodes; not what keys and values own.
 
+  /// Returns the average depth of a key.
   double mean_depth() const noexcept {
     return size == 0 ? 0.0 : static_cast<double>(total_depth) / static_cast<double>(size);
   }

@@ -54,7 +54,7 @@ namespace grove {
 /// The base of anything that LLX can read. Its mutable fields are the deriving class's.
 class DataRecord {
  public:
-  /// Whether an SCX has finalized this record, or is certain to.
+  /// Returns whether an SCX has finalized this record, or is certain to.
   bool marked() const noexcept { return marked_.load(); }
 
  private:
@@ -71,17 +71,19 @@ class DataRecord {
 
 /// What an LLX found. Tests true if it took a snapshot, and can then be passed to SCX or VLX.
 struct Llx {
+  /// How an LLX can end.
   enum Status : std::uint8_t {
-    kSnapshot,
+    kSnapshot,   ///< The copy is a snapshot of the mutable fields.
     kFail,       ///< An SCX interfered.
     kFinalized,  ///< The record will never be in use again.
   };
 
-  const DataRecord* record;
-  std::uint64_t info;
-  Status status;
-  bool finalize = false;  ///< Set this to put the record into the set R of an SCX.
+  const DataRecord* record;  ///< The record that was read.
+  std::uint64_t info;        ///< Names the last SCX that had frozen the record.
+  Status status;             ///< How this LLX ended.
+  bool finalize = false;     ///< Set this to put the record into the set R of an SCX.
 
+  /// Returns whether the LLX took a snapshot.
   explicit operator bool() const noexcept { return status == kSnapshot; }
 };
 
@@ -91,22 +93,30 @@ struct Llx {
 /// For a tree, use DownTree, which meets the demands made here.
 ///
 /// A thread stays pinned from its first LLX to the end of its SCX or VLX.
+///
+///     struct Counter : grove::DataRecord { std::atomic<long> count = 0; } counter;
+///     grove::ScxDomain<long> domain;
+///     const auto guard = domain.pin();
+///     long seen = 0;
+///     const grove::Llx llx = domain.llx(counter, [&] { seen = counter.count.load(); });
+///     const bool added = llx && domain.scx({&llx, 1}, counter.count, seen, seen + 1);
 template <class Field, class Options = CommonOptions>
 class ScxDomain {
  public:
   /// The most records in one SCX.
   static constexpr std::size_t kMaxRecords = 8;
 
+  /// Pins the calling thread until the guard is destroyed: see EpochDomain::pin().
   EpochDomain::Guard pin() { return epochs_.pin(); }
 
   /// Frees all that was retired. A structure's destructor calls this first: see
   /// EpochDomain::drain().
   void drain() noexcept { epochs_.drain(); }
 
-  /// The epochs, for a structure's reclaim() and size().
+  /// Returns the epochs, for a structure's reclaim() and size().
   EpochDomain& epochs() noexcept { return epochs_; }
 
-  /// The generations that scx() checks.
+  /// Returns the generations that scx() checks.
   detail::Generations& generations() noexcept { return generations_; }
 
   /// Ends every SCX that is running: it aborts those that can still abort, and finishes the others.
@@ -141,7 +151,7 @@ class ScxDomain {
   }
   // [llx]
 
-  /// Whether none of the records has been frozen since its LLX. Wait-free.
+  /// Returns whether none of the records has been frozen since its LLX. Wait-free.
   static bool vlx(std::span<const Llx> records) noexcept {
     for (const Llx& seen : records) {
       if (seen.record->info_.load() != seen.info) return false;
@@ -150,7 +160,8 @@ class ScxDomain {
   }
 
   /// Stores `fresh` in `field` and finalizes the records so flagged, unless one of `records` has
-  /// been frozen since its LLX. Wait-free, and some SCX succeeds if callers keep these rules:
+  /// been frozen since its LLX, and returns whether it did. Wait-free, and some SCX succeeds if
+  /// callers keep these rules:
   ///
   /// - `field` belongs to one of the records, and `old` is its value in that snapshot.
   /// - `field` has never held `fresh`.
@@ -172,9 +183,10 @@ class ScxDomain {
     return committed;
   }
 
-  /// For the structure's own events, which events() reports together with these.
+  /// Counts an event of the structure's own, which events() reports together with these.
   void count(Event event) const noexcept { events_.count(event); }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

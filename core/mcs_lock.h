@@ -23,14 +23,20 @@ namespace grove {
 ///
 /// A waiter leaves the queue as it takes the lock, so its node lives on the stack of lock() and the
 /// interface is that of std::mutex. Deadlock-free.
+///
+///     grove::McsLock lock;
+///     const std::lock_guard guard(lock);  // Held until the end of the scope.
 class McsLock {
  public:
+  /// Takes the lock, and waits while another thread holds it. Blocking.
   void lock() noexcept {
     if (!try_lock()) lock_contended();
   }
 
+  /// Tries to take the lock without waiting, and returns whether it did.
   bool try_lock() noexcept { return !reserved_.load(std::memory_order_relaxed) && take(); }
 
+  /// Releases the lock, which the caller must hold.
   void unlock() noexcept {
     held_.store(false, std::memory_order_release);  // To take().
   }

@@ -1,5 +1,13 @@
 /// @file
 /// The operations of a NavigableDictionary that follow from its primitives.
+///
+/// A class `Derived` that inherits from Navigation has the two primitives of Queries, as templates
+/// over the type of the key, and a third:
+///
+///     // Removes and returns the entry at that end, if there is any.
+///     std::optional<Entry> pop(Side end);
+///
+/// Unless it says otherwise, each operation here is one call of a primitive.
 
 #pragma once
 
@@ -20,17 +28,23 @@
 
 namespace grove {
 
-/// The base class of Grove's concurrent dictionaries. Not for a class of your own that only needs
-/// to be a Dictionary: Queries asks for less.
+/// The base class of Grove's concurrent dictionaries, but not of a class of your own that only
+/// needs to be a Dictionary, for which Queries asks for less.
 ///
-/// `Derived` has the two primitives of Queries, as templates over the type of the key, and a third:
+/// Unless the class or the function says otherwise, this holds for every operation:
 ///
-///     // Removes and returns the entry at that end, if there is any.
-///     std::optional<Entry> pop(Side end);
-///
-/// Unless it says otherwise, each operation here is one call of a primitive. So it is linearizable,
-/// takes O(log n) time besides that for the entries that it returns, has the progress guarantee
-/// that the derived class states, and throws only what an allocation, a copy or a comparison does.
+/// - **Threads.** Any thread may call it at any time, and it is linearizable: it seems to take
+///   effect at one instant during the call. The exceptions are `size`, `reclaim` and the walks,
+///   which see no single instant, and `validate`, `shape` and `write_graphviz`, which need all
+///   other operations to have ended.
+/// - **Cost.** With n entries and no other thread in its way, it takes O(log n) time, and constant
+///   time more for each entry that it returns.
+/// - **Progress.** It has the guarantee that its class states. A thread that stops in a *blocking*
+///   operation can hold up others. Of *lock-free* operations some always finishes, and of
+///   *wait-free* ones each does.
+/// - **Exceptions.** It throws what an allocation, a copy, a comparison or a function that you pass
+///   throws, and has then had no effect. It may throw `std::length_error` if more than 4,096 live
+///   threads have used Grove.
 template <class Derived, class Key, class Value, class Compare>
 class Navigation : public Queries<Derived, Key, Value> {
   using Reads = Queries<Derived, Key, Value>;
@@ -39,7 +53,7 @@ class Navigation : public Queries<Derived, Key, Value> {
   using Probe = detail::Probe<K, Key, Compare>;
 
  public:
-  using typename Reads::Entry;
+  using typename Reads::Entry;  ///< A key and its value.
 
   using Reads::contains;
   using Reads::find;

@@ -7,7 +7,8 @@
 
 namespace grove {
 
-/// To change an option, derive from a structure's options and declare that member again:
+/// The options that all structures share. To change an option, derive from a structure's options
+/// and declare that member again:
 ///
 ///     struct Counting : grove::AbTreeOptions {
 ///       static constexpr bool kCountEvents = true;

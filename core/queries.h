@@ -41,7 +41,9 @@ std::optional<Entry> first_of(std::vector<Entry> found) {
 
 }  // namespace detail
 
-/// A base class for a dictionary `Derived` that has these two members:
+/// A base class that gives a dictionary its seven reads. Not for calling through a pointer to the
+/// base: nothing in it is virtual. `Derived` inherits from `Queries<Derived, Key, Value>`, and has
+/// these two members:
 ///
 ///     // Returns visit(pointer to the key's value), or visit(nullptr) if the key is absent.
 ///     template <class Visitor> auto lookup(const Key&, Visitor visit) const;
@@ -49,13 +51,14 @@ std::optional<Entry> first_of(std::vector<Entry> found) {
 ///     // The entries that the sweep asks for, in the order in which it meets them.
 ///     std::vector<Entry> collect(const Sweep<Key>&) const;
 ///
-/// Each operation here is one call of one of them, and is linearizable if that call is.
+/// Each operation here is one call of one of them, so it has that call's cost, exceptions and
+/// progress guarantee, and is linearizable if that call is.
 template <class Derived, class Key, class Value>
 class Queries {
  public:
-  using key_type = Key;
-  using mapped_type = Value;
-  using Entry = std::pair<Key, Value>;
+  using key_type = Key;                 ///< The type of the keys.
+  using mapped_type = Value;            ///< The type of the values.
+  using Entry = std::pair<Key, Value>;  ///< A key and its value.
 
   /// Returns a copy of the key's value, if it is present.
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const {
@@ -67,28 +70,28 @@ class Queries {
     return self().lookup(key, [](const Value* value) { return value != nullptr; });
   }
 
-  /// The entry with the least key greater than `key`.
+  /// Returns the entry with the least key greater than `key`, if there is any.
   std::optional<Entry> successor(const Key& key) const {
     return first_of({.lo = std::addressof(key), .skip_lo = true, .limit = 1});
   }
 
-  /// The entry with the greatest key less than `key`.
+  /// Returns the entry with the greatest key less than `key`, if there is any.
   std::optional<Entry> predecessor(const Key& key) const {
     return first_of({.hi = std::addressof(key), .toward = kLeft, .limit = 1});
   }
 
-  /// The entries with keys in [lo, hi), ascending. Empty unless lo < hi.
+  /// Returns the entries with keys in [lo, hi), ascending. There are none unless lo < hi.
   std::vector<Entry> range(const Key& lo, const Key& hi) const {
     return self().collect({.lo = std::addressof(lo), .hi = std::addressof(hi)});
   }
 
-  /// The first `limit` entries whose keys are at least `from`, ascending.
+  /// Returns the first `limit` entries whose keys are at least `from`, ascending.
   std::vector<Entry> scan(const Key& from, std::size_t limit) const {
     if (limit == 0) return {};
     return self().collect({.lo = std::addressof(from), .limit = limit});
   }
 
-  /// All entries, ascending.
+  /// Returns all entries, ascending.
   std::vector<Entry> entries() const { return self().collect({}); }
 
  private:

@@ -18,8 +18,13 @@ namespace grove {
 /// it. It follows that a thread must not take the read lock twice. Nor can writers starve anyone:
 /// they give way to a thread that has waited for a millisecond or two. Works with std::shared_lock
 /// and std::unique_lock.
+///
+///     grove::RwLock lock;
+///     { const std::shared_lock reading(lock); }  // Together with other readers.
+///     { const std::unique_lock writing(lock); }  // Alone.
 class RwLock {
  public:
+  /// Takes the lock for writing. Blocking.
   void lock() noexcept {
     precedence_.wait_to([this] {
       return (state_.load(std::memory_order_relaxed) & kWriter) == 0 &&
@@ -30,6 +35,7 @@ class RwLock {
     });
   }
 
+  /// Tries to take the lock for writing without waiting, and returns whether it did.
   bool try_lock() noexcept {
     std::uint32_t free = 0;
     // From unlock() and unlock_shared().
@@ -37,15 +43,17 @@ class RwLock {
            state_.compare_exchange_strong(free, kWriter, std::memory_order_acquire);
   }
 
+  /// Ends a write. Wait-free.
   void unlock() noexcept {
     state_.store(0, std::memory_order_release);  // To whoever locks next, in either mode.
   }
 
+  /// Takes the lock for reading. Blocking.
   void lock_shared() noexcept {
     if (!try_lock_shared()) precedence_.wait_to([this] { return try_lock_shared(); });
   }
 
-  /// Fails only because of a writer.
+  /// Takes the lock for reading unless a writer holds or awaits it, and returns whether it did.
   bool try_lock_shared() noexcept {
     std::uint32_t state = state_.load(std::memory_order_relaxed);
     while ((state & kWriter) == 0) {
@@ -57,6 +65,7 @@ class RwLock {
     return false;
   }
 
+  /// Ends a read. Wait-free.
   void unlock_shared() noexcept {
     state_.fetch_sub(kReader, std::memory_order_release);  // To lock() and try_lock().
   }

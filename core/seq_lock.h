@@ -68,6 +68,10 @@ class Version {
 /// A mutex whose readers write nothing: they read optimistically, then ask whether a writer
 /// interfered. Not for data that is unsafe to read half-written, and writers can starve readers.
 ///
+///     grove::SeqLock lock;
+///     std::atomic<int> datum = 0;
+///     std::uint64_t ticket;
+///     int copy;
 ///     do {
 ///       ticket = lock.begin_read();
 ///       copy = datum.load(std::memory_order_acquire);
@@ -77,22 +81,25 @@ class Version {
 /// starves: the others give way to one that has waited for a millisecond or two.
 class SeqLock {
  public:
+  /// Takes the lock, and waits while another thread holds it. Blocking.
   void lock() noexcept {
     precedence_.wait_to([this] { return version_.try_begin_write(); });
   }
+  /// Tries to take the lock without waiting, and returns whether it did.
   bool try_lock() noexcept { return !precedence_.is_claimed() && version_.try_begin_write(); }
+  /// Releases the lock, which the caller must hold.
   void unlock() noexcept { version_.end_write<std::memory_order_release>(); }
 
   /// Waits until no writer is inside, and returns a ticket for validate().
   std::uint64_t begin_read() const noexcept { return version_.read_stable(); }
 
-  /// The same without waiting: nothing if a writer is inside.
+  /// Returns a ticket for validate() without waiting, or nothing if a writer is inside.
   std::optional<std::uint64_t> try_begin_read() const noexcept {
     const std::uint64_t ticket = version_.read();
     return detail::Version::is_stable(ticket) ? std::optional(ticket) : std::nullopt;
   }
 
-  /// Whether no writer has entered since begin_read() gave the ticket.
+  /// Returns whether no writer has entered since begin_read() gave the ticket.
   bool validate(std::uint64_t ticket) const noexcept { return version_.validate(ticket); }
 
  private:

@@ -25,10 +25,10 @@ struct Sweep {
   /// sequential structure never sees it.
   bool keep_hi = false;
 
-  /// How many entries to make room for at once.
+  /// Returns how many entries to make room for at once.
   std::size_t likely_size() const noexcept { return limit <= 256 ? limit : 0; }
 
-  /// The same in a dictionary that holds about `size()` entries.
+  /// Returns how many entries to make room for in a dictionary that holds about `size()` entries.
   template <class Size>
   std::size_t likely_size(const Size& size) const {
     if (limit <= 256 || hi != nullptr) return likely_size();
@@ -36,20 +36,20 @@ struct Sweep {
     return lo == nullptr || limit / 2 <= all ? std::min(limit, all + all / 64) : 0;
   }
 
-  /// Whether `key` is in the interval.
+  /// Returns whether `key` is in the interval.
   template <class Compare, class Key = Lo>
   bool contains(const Key& key, const Compare& less) const {
     return has_begun(key, less) && reaches(kRight, key, less);
   }
 
-  /// Whether `key` is in the interval or above it.
+  /// Returns whether `key` is in the interval or above it.
   template <class Compare, class Key = Lo>
   bool has_begun(const Key& key, const Compare& less) const {
     return lo == nullptr || (skip_lo ? less(*lo, key) : !less(key, *lo));
   }
 
-  /// Whether the interval may hold keys on that side of a separator. The separator's own key counts
-  /// as on its right.
+  /// Returns whether the interval may hold keys on that side of a separator. The separator's own
+  /// key counts as on its right.
   template <class Compare, class Key = Lo>
   bool reaches(Side side, const Key& separator, const Compare& less) const {
     if (side == kLeft) return lo == nullptr || less(*lo, separator);

@@ -31,17 +31,25 @@ void spin_until(Condition done) noexcept {
 
 /// The test-and-test-and-set lock of Rudolph and Segall (1984), which does not back off. A waiter
 /// can starve.
+///
+/// It is for reproducing published results. In a program, use TtasLock.
+///
+///     grove::TextbookTtasLock lock;
+///     const std::lock_guard guard(lock);  // Held until the end of the scope.
 class TextbookTtasLock {
  public:
+  /// Takes the lock, and waits while another thread holds it. Blocking.
   void lock() noexcept {
     detail::spin_until([this] { return try_lock(); });
   }
 
+  /// Tries to take the lock without waiting, and returns whether it did.
   bool try_lock() noexcept {
     return !held_.load(std::memory_order_relaxed) &&
            !held_.exchange(true, std::memory_order_acquire);  // From unlock().
   }
 
+  /// Releases the lock, which the caller must hold.
   void unlock() noexcept {
     held_.store(false, std::memory_order_release);  // To try_lock().
   }
@@ -58,13 +66,20 @@ class TextbookTtasLock {
 /// In the paper the caller supplies a queue node, and keeps it until it unlocks. Here a thread that
 /// has got the lock moves from its own node to one inside the lock, as in the K42 operating system,
 /// which gives the lock the interface of std::mutex.
+///
+/// It is for reproducing published results. It is not for more threads than cores, where all wait
+/// for a successor that is not running: McsLock avoids that.
+///
+///     grove::TextbookMcsLock lock;
+///     const std::lock_guard guard(lock);  // Held until the end of the scope.
 class TextbookMcsLock {
  public:
+  /// Takes the lock, and waits while another thread holds it. Blocking.
   void lock() noexcept {
     if (!try_lock()) lock_contended();
   }
 
-  /// Succeeds only if the queue is empty, so it overtakes nobody.
+  /// Takes the lock if the queue is empty, and returns whether it did. So it overtakes nobody.
   bool try_lock() noexcept {
     Link* nobody = nullptr;
     // Acquires from unlock(), and releases the holder's empty link to the next lock_contended().
@@ -72,6 +87,7 @@ class TextbookMcsLock {
            tail_.compare_exchange_strong(nobody, &holder_, std::memory_order_acq_rel);
   }
 
+  /// Releases the lock, which the caller must hold.
   void unlock() noexcept {
     if (Waiter* behind = leave(holder_, nullptr)) {
       behind->granted.store(true, std::memory_order_release);  // To lock_contended().

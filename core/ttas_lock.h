@@ -16,18 +16,24 @@ namespace grove {
 /// No waiter starves, though. After a millisecond or two it *claims* the lock, and from then on
 /// only threads that have waited as long may take it. Works with std::lock_guard and
 /// std::unique_lock.
+///
+///     grove::TtasLock lock;
+///     const std::lock_guard guard(lock);  // Held until the end of the scope.
 class TtasLock {
  public:
   // [ttas]
+  /// Takes the lock, and waits while another thread holds it. Blocking.
   void lock() noexcept {
     if (!try_lock()) lock_contended();
   }
 
+  /// Tries to take the lock without waiting, and returns whether it did.
   bool try_lock() noexcept {
     // Waiters only read, so they share the cache line until the holder's release takes it away.
     return peek() == kFree && change(kFree, kHeld);
   }
 
+  /// Releases the lock, which the caller must hold.
   void unlock() noexcept {
     // A claim made between this load and the store is lost, and its maker makes it again.
     state_.store(peek() & kClaimed, std::memory_order_release);  // To change().

@@ -20,7 +20,8 @@ namespace grove {
 /// A `std::ranges` view of the entries of a dictionary, ascending, which `walk()` returns. Not for
 /// a snapshot, which `range()` gives, nor for going through twice: it is an input range.
 ///
-///     for (const auto& [key, value] : tree.walk() | std::views::take(10)) print(key, value);
+///     grove::ElimAbTree<int, int> tree;
+///     for (const auto& [key, value] : tree.walk() | std::views::take(10)) std::cout << key;
 ///
 /// It copies up to 256 entries at a time, and holds no lock and no pin in between. So it meets once
 /// each key that is present throughout, and may or may not meet those that come or go. It ends at

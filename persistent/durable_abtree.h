@@ -39,11 +39,14 @@ namespace grove {
 template <class T>
 concept DurableWord = std::is_trivially_copyable_v<T> && sizeof(T) == 8 && !std::is_pointer_v<T>;
 
-/// As AbTreeOptions. A pool opens only with the kMaxSize and the Lock that made it, so those are
-/// fixed here for good.
+/// The options of the durable trees, which mean what they do in AbTreeOptions. A pool opens only
+/// with the kMaxSize and the Lock that made it, so those are fixed here for good.
 struct DurableOptions : AbTreeOptions {
+  /// The fewest entries of a leaf, and children of an inner node.
   static constexpr std::size_t kMinSize = 8;
+  /// The most of them.
   static constexpr std::size_t kMaxSize = 30;
+  /// The lock of each node, which lies in the pool.
   using Lock = TtasLock;
   /// How many nodes inserts leave free for rebalancing.
   static constexpr std::size_t kReservedNodes = 16;
@@ -53,11 +56,22 @@ struct DurableOptions : AbTreeOptions {
 
 /// The parameters that Srivastava and Brown published.
 struct DurableOptions::Paper : AbTreeOptions::Paper {
+  /// How many nodes inserts leave free for rebalancing.
   static constexpr std::size_t kReservedNodes = DurableOptions::kReservedNodes;
 };
 
-/// An OccAbTree in a file. Not for several processes at once, nor for many updates on a disk: each
-/// waits for the device, which takes hundreds of times as long as the update.
+/// An OccAbTree in a file, called its pool, that survives crashes. Not for several processes at
+/// once, nor for many updates on a disk: each waits for the device, which takes hundreds of times
+/// as long as the update.
+///
+/// All operations are blocking and deadlock-free, and an update is durable when it returns. An
+/// update of a read-only tree throws a PoolError, as does any operation in a forked child.
+///
+///     grove::DurableOccAbTree<std::uint64_t, std::uint64_t> tree("numbers.pool");
+///     tree.insert(1, 10);  // Survives a crash once it returns.
+///     tree.backup("numbers.backup");
+///
+/// @copydetails Navigation
 template <DurableWord Key, DurableWord Value, class Compare = std::less<Key>,
           class Options = DurableOptions>
   requires Storable<Key, Value, Compare>
@@ -67,8 +81,18 @@ class DurableOccAbTree : public detail::pool::DurableTree<Key, Value, Compare, O
   using DurableOccAbTree::DurableTree::DurableTree;
 };
 
-/// An ElimAbTree in a file. An eliminated update flushes nothing. It opens the same pools as
-/// DurableOccAbTree.
+/// An ElimAbTree in a file, called its pool, that survives crashes. Not for several writing
+/// processes, nor for many updates on a disk, where each waits for the device. An eliminated update
+/// flushes nothing. It opens the same pools as DurableOccAbTree.
+///
+/// All operations are blocking and deadlock-free, and an update is durable when it returns. An
+/// update of a read-only tree throws a PoolError, as does any operation in a forked child.
+///
+///     grove::DurableElimAbTree<std::uint64_t, std::uint64_t> tree("numbers.pool");
+///     tree.insert(1, 10);  // Survives a crash once it returns.
+///     tree.backup("numbers.backup");
+///
+/// @copydetails Navigation
 template <DurableWord Key, DurableWord Value, class Compare = std::less<Key>,
           class Options = DurableOptions>
   requires Storable<Key, Value, Compare>

@@ -75,7 +75,7 @@ class DurableTree
       : DurableTree(create(path, SortedEntries<Key, Value>(sorted, less), options), options, less) {
   }
 
-  /// For the crash explorer.
+  /// Opens the pool on a medium of the caller's, such as the crash explorer's simulated memory.
   explicit DurableTree(std::unique_ptr<Medium> medium, const Compare& less = Compare())
       : open_(std::move(medium), less) {}
 
@@ -88,13 +88,14 @@ class DurableTree
     if (!open_.pool.is_inherited()) std::destroy_at(&open_);
   }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer.
   template <class Visitor, class K = Key>
   [[gnu::always_inline]] auto lookup(const K& key, Visitor visit) const {
     return for_reading().tree.lookup(key, std::move(visit));
   }
 
-  /// Returns the entries that the sweep asks for: see Queries.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return for_reading().tree.collect(sweep);
@@ -105,28 +106,30 @@ class DurableTree
     return for_reading().tree.find(key);
   }
 
-  /// What find() gives for each key, but faster in a tree that outgrows the cache.
+  /// Returns what find() would for each key, and is faster in a tree that outgrows the cache.
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
     return for_reading().tree.find_many(keys);
   }
 
-  /// Inserts the entry if its key is absent.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// @throws PoolFull if the key's leaf must be split and there is no room.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return with_room([&](Tree& tree) { return tree.insert(key, value); });
   }
 
-  /// Stores the entry, and returns the value that it replaced.
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
   /// @throws PoolFull as insert() does, and never for a key that is present.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return with_room([&](Tree& tree) { return tree.insert_or_assign(key, value); });
   }
 
-  /// Removes the key, and returns its value. It works in a full pool too.
+  /// Removes `key`, and returns the value that it had, if any. It works in a full pool too.
   std::optional<Value> erase(const Key& key) { return then_free_room(for_updating().erase(key)); }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// `change` runs while the key's leaf is locked, and a second time if room had to be made.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. `change` runs while the key's leaf is locked, and a second time
+  /// if room had to be made.
   /// @throws PoolFull as insert() does, and never for a key that is present.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
@@ -134,8 +137,8 @@ class DurableTree
         with_room([&](Tree& tree) { return tree.compute(key, std::ref(change)); }));
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. It works in a
-  /// full pool too.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// It works in a full pool too.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     return then_free_room(for_updating().pop(end));
   }
@@ -161,14 +164,19 @@ class DurableTree
     pack(file, this->entries());
   }
 
-  /// The size of the pool, which does not shrink while it is open, and how much of it is not free.
+  /// Returns the size of the pool, which does not shrink while it is open.
   std::uint64_t pool_bytes() const { return for_reading().pool.usage().pool_bytes; }
+  /// Returns how much of the pool is not free.
   std::uint64_t used_bytes() const { return for_reading().pool.usage().used_bytes; }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const { return for_reading().tree.validate(); }
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return for_reading().tree.shape(); }
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const { for_reading().tree.write_graphviz(out); }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {
@@ -267,7 +275,8 @@ class DurableTree
   }
 
   union {
-    OpenPool open_;  ///< In a union, so that the destructor decides whether it is destroyed.
+    /// @private
+    OpenPool open_;  // In a union, so that the destructor decides whether it is destroyed.
   };
 };
 

@@ -17,13 +17,14 @@ enum class Durability {
   kProcessCrash,
 };
 
+/// How a durable tree opens its pool.
 struct PoolOptions {
   /// The pool grows up to this size. One that is already larger opens, and does not grow.
   ///
   /// A size that you choose takes as much address space, and the pool is refused if there is not
   /// that much. The default takes less where address space is scarce.
   std::uint64_t max_bytes = std::uint64_t{64} << 30;
-  Durability durability = Durability::kPowerLoss;
+  Durability durability = Durability::kPowerLoss;  ///< What a finished operation survives.
   /// Opens an existing file without ever changing it, alongside any other readers and no writer.
   /// Updates throw a PoolError, and the other options have no effect.
   bool read_only = false;

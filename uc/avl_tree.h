@@ -35,7 +35,8 @@
 
 namespace grove {
 
-/// A Dictionary for one thread at a time: see LockedMap for more.
+/// A balanced binary Dictionary for one thread at a time. Not for threads that share it, which need
+/// LockedMap, nor for speed on large sets, where BPlusTree has fewer cache misses.
 ///
 /// The heights of a node's two subtrees differ by at most one, so the tree's height is below
 /// 1.45 log2(n + 2). An update compares, copies and allocates on its way down, and changes links
@@ -44,24 +45,36 @@ namespace grove {
 ///
 /// `Sharing` is for LockedMap and CaTree, which have a pool of nodes and may have readers that race
 /// with the writer.
+///
+/// Each operation takes O(log n) time, besides that for the entries that it returns. It throws only
+/// what an allocation, a copy or a comparison does, and has then had no effect.
+///
+///     grove::AvlTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///     auto upper = names.split(1);  // Takes the keys from 1 on.
 template <class Key, class Value, class Compare = std::less<Key>, class Sharing = detail::Unshared>
   requires Storable<Key, Value, Compare>
 class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value> {
  public:
-  using Entry = std::pair<Key, Value>;
+  using Entry = std::pair<Key, Value>;  ///< A key and its value.
+  /// The same tree for readers that race with its writer, as in a CaTree.
   using Shared = AvlTree<Key, Value, Compare, detail::SharedWithReaders>;
 
+  /// Makes an empty tree.
   AvlTree() = default;
+  /// Makes an empty tree with this order.
   constexpr explicit AvlTree(const Compare& less, Sharing sharing = {})
       : less_(less), sharing_(sharing) {}
 
-  /// Leaves `other` empty.
+  /// Takes the entries of `other`, and leaves it empty.
   AvlTree(AvlTree&& other) noexcept(std::is_nothrow_copy_constructible_v<Compare>)
       : less_(std::as_const(other.less_)),
         sharing_(other.sharing_),
         root_(std::exchange(other.root_, nullptr)),
         count_(std::exchange(other.count_, {})) {}
 
+  /// Replaces the entries and the order by those of `other`, and leaves it empty.
   AvlTree& operator=(AvlTree&& other) noexcept(std::is_nothrow_copy_assignable_v<Compare>) {
     less_ = other.less_;
     count_ = std::exchange(other.count_, {});
@@ -69,6 +82,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return *this;
   }
 
+  /// Destroys all entries.
   ~AvlTree() { destroy(root_); }
 
   /// Returns whether there is no entry, in constant time.
@@ -87,10 +101,10 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     count_.add(std::ssize(sorted));
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// The same, but it moves `value` in if the key is absent.
+  /// Does as the other insert(), but moves `value` in if the key is absent.
   InsertResult<Value> insert(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -102,7 +116,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return assign(key, value);
   }
 
-  /// The same, but it moves `value` in.
+  /// Does as the other insert_or_assign(), but moves `value` in.
   std::optional<Value> insert_or_assign(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -117,14 +131,16 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return detail::return_after([&] { return copy_of_value(node); }, [&] { remove(path, node); });
   }
 
-  /// A key at which split() leaves two fair shares, or null if there are fewer than two entries.
+  /// Returns a key at which split() leaves two fair shares, or null if there are fewer than two
+  /// entries.
   const Key* middle_key() const noexcept {
     const Node* node = root_;
     if (node != nullptr && node->child[kLeft] == nullptr) node = node->child[kRight];
     return node == nullptr ? nullptr : std::addressof(node->entry.first);
   }
 
-  /// Moves the entries whose keys are at least `key` to a new tree. O(log n).
+  /// Moves the entries whose keys are at least `key` to a new tree, and returns it, in O(log n)
+  /// time.
   AvlTree split(const Key& key) {
     AvlTree upper(less_, sharing_);
     const Children halves = split(root_, key);
@@ -147,7 +163,8 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     count_.take(upper.count_);
   }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer.
   template <class Visitor, class Undisturbed = detail::binary_tree::NoWriter, class K = Key>
   auto lookup(const K& wanted, Visitor visit, const Undisturbed& undisturbed = {}) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
@@ -156,7 +173,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return visit(node == nullptr ? nullptr : std::addressof(node->entry.second));
   }
 
-  /// Returns the entries that the sweep asks for: see Queries.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
   template <class Undisturbed = detail::binary_tree::NoWriter, class Lo = Key, class Hi = Lo>
   std::vector<Entry> collect(const Sweep<Lo, Hi>& sweep,
                              const Undisturbed& undisturbed = {}) const {
@@ -166,6 +183,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return found;
   }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const {
     if (size() != shape().size) return {"the stored size is wrong"};
     return detail::binary_tree::validate(root(), less_, [](const Node& node) -> const char* {
@@ -175,7 +193,9 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     });
   }
 
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return detail::binary_tree::shape(root()); }
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const { detail::binary_tree::write_graphviz(root(), out); }
 
  private:

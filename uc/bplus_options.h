@@ -10,8 +10,9 @@
 
 namespace grove {
 
-/// The settings of the ABtrees, so that the two are compared on equal terms. To change one, derive
-/// from this: see CommonOptions, of which the tree itself reads only `kHugePages`.
+/// The options of BPlusTree, which has the settings of the ABtrees so that the two are compared on
+/// equal terms. To change one, derive from this: see CommonOptions, of which the tree itself reads
+/// only `kHugePages`.
 struct BPlusTreeOptions : CommonOptions {
   /// The fewest entries of a leaf, and children of an inner node, but for the root. At least 2.
   static constexpr std::size_t kMinSize = 8;

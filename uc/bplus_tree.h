@@ -53,18 +53,24 @@
 
 namespace grove {
 
-/// A Dictionary for one thread at a time. Not for threads that share it without a construction,
-/// such as LockedBPlusTree, nor for those who keep pointers to entries: an update moves others.
+/// A B+tree that is a Dictionary for one thread at a time. Not for threads that share it without a
+/// construction, such as LockedBPlusTree, nor for those who keep pointers to entries: an update
+/// moves others.
 ///
 /// No operation waits for anything. Each takes O(log n) time, besides that for the entries that it
 /// returns, and has had no effect if it throws. Any number of threads may read at once.
+///
+///     grove::BPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
 template <class Key, class Value, class Compare = std::less<Key>, class Options = BPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, Value> {
  public:
+  /// Makes an empty tree, which allocates nothing.
   constexpr BPlusTree() : BPlusTree(Compare()) {}
 
-  /// Makes an empty tree, which allocates nothing.
+  /// Makes an empty tree with this order.
   constexpr explicit BPlusTree(const Compare& less) : tree_(less) {}
 
   /// Takes the entries of `other`, and leaves it empty.
@@ -84,6 +90,7 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
     return *this;
   }
 
+  /// Destroys all entries.
   ~BPlusTree() {
     tree_.for_each_node([this](const Node* node) { editor_.drop(node); });
   }
@@ -97,12 +104,12 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
   /// Fills an empty tree with entries whose keys are strictly ascending, in linear time.
   void load(std::span<const std::pair<Key, Value>> sorted) { tree_.load(sorted, editor_); }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   [[gnu::always_inline]] InsertResult<Value> insert(const Key& key, const Value& value) {
     return tree_.insert(key, value, editor_);
   }
 
-  /// The same, but it moves `value` in if the key is absent.
+  /// Does as the other insert(), but moves `value` in if the key is absent.
   InsertResult<Value> insert(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -114,7 +121,7 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
     return tree_.insert_or_assign(key, value, editor_);
   }
 
-  /// The same, but it moves `value` in.
+  /// Does as the other insert_or_assign(), but moves `value` in.
   std::optional<Value> insert_or_assign(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -129,13 +136,14 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
   /// Returns the value for `key`, if any.
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const { return tree_.find(key); }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer.
   template <class Visitor, class K = Key>
   [[gnu::always_inline]] auto lookup(const K& key, Visitor visit) const {
     return tree_.lookup(key, visit);
   }
 
-  /// Returns the entries that the sweep asks for: see Queries.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return tree_.collect(sweep);

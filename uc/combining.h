@@ -74,6 +74,10 @@ struct CombiningOptions : CommonOptions {
 ///
 /// If moving an operation's result can throw, that result could be lost between the threads. Such
 /// an operation is not published: its caller waits for the lock, as in Locked, and runs it.
+///
+///     grove::Combining<std::priority_queue<int>> jobs;
+///     jobs.update([](auto& queue) { queue.push(3); });
+///     const int next = jobs.read([](const auto& queue) { return queue.top(); });
 template <class Seq, class Options = CombiningOptions>
 class Combining {
   static_assert(Options::kPasses >= 1);
@@ -82,6 +86,7 @@ class Combining {
   /// Tells DictionaryAdapter that an update may consume its arguments.
   static constexpr bool kRunsOperationsOnce = true;
 
+  /// Constructs the structure with no arguments.
   Combining() = default;
 
   /// Constructs the structure from `arguments`.

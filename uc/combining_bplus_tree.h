@@ -14,7 +14,7 @@
 
 namespace grove {
 
-/// The options of the tree and of the construction.
+/// The options of CombiningBPlusTree: those of the tree and of the construction.
 struct CombiningBPlusTreeOptions : BPlusTreeOptions {
   /// As in CombiningOptions.
   static constexpr unsigned kPasses = CombiningOptions::kPasses;
@@ -24,9 +24,14 @@ struct CombiningBPlusTreeOptions : BPlusTreeOptions {
 /// scale, because reads too run one at a time, nor for comparisons or copies that depend on which
 /// thread makes them.
 ///
-/// DictionaryAdapter has the operations. Each is linearized when a combiner runs it, and is
-/// blocking and starvation-free. One of the ten that throws has had no effect, but a transaction
-/// keeps its earlier changes.
+/// Each operation is linearized when a combiner runs it, and is blocking and starvation-free. A
+/// transaction of update() that throws keeps its earlier changes.
+///
+///     grove::CombiningBPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = CombiningBPlusTreeOptions>
   requires Storable<Key, Value, Compare>

@@ -53,6 +53,11 @@ concept NeedsSelfContainedOperations =
 ///
 /// `Compare` is only needed if it is transparent, and the structure's reads take any comparable
 /// key.
+///
+///     struct Counts : grove::DictionaryAdapter<int, int, grove::Locked<grove::Treap<int, int>>> {
+///       Counts() : DictionaryAdapter(std::in_place) {}  // The arguments of Locked's constructor.
+///     } counts;
+///     counts.insert(1, 10);
 template <class Key, class Value, class Construction, class Compare = std::less<Key>>
 class DictionaryAdapter
     : public Navigation<DictionaryAdapter<Key, Value, Construction, Compare>, Key, Value, Compare> {
@@ -63,13 +68,13 @@ class DictionaryAdapter
   using DictionaryAdapter::Navigation::erase;
   using DictionaryAdapter::Navigation::find;
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return construction_.update(Insert{key, value});
   }
 
-  /// The same, but it moves `value` in if the key is absent. Only a construction that runs each
-  /// operation once has this.
+  /// Does as the other insert(), but moves `value` in if the key is absent. Only a construction
+  /// that runs each operation once has this.
   InsertResult<Value> insert(const Key& key, Value&& value)
     requires(WorthMoving<Value> && kRunsOnce)
   {
@@ -82,7 +87,8 @@ class DictionaryAdapter
     return construction_.update(InsertOrAssign{key, value});
   }
 
-  /// The same, but it moves `value` in. Only a construction that runs each operation once has this.
+  /// Does as the other insert_or_assign(), but moves `value` in. Only a construction that runs each
+  /// operation once has this.
   std::optional<Value> insert_or_assign(const Key& key, Value&& value)
     requires(WorthMoving<Value> && kRunsOnce)
   {
@@ -93,8 +99,10 @@ class DictionaryAdapter
   /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(const Key& key) { return construction_.update(Erase{key}); }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary. The
-  /// construction may run `change` on another thread, or more than once.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. The construction may run `change` on another thread, or more than
+  /// once.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     detail::Displaced<Value> old;
@@ -120,7 +128,7 @@ class DictionaryAdapter
     }
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
   std::optional<std::pair<Key, Value>> pop(Side end) { return construction_.update(Pop{end}); }
 
   /// Returns the number of entries, which is exact while no update runs. It takes constant time if
@@ -175,8 +183,9 @@ class DictionaryAdapter
     });
   }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. The construction may run
-  /// `visit` on another thread, or more than once.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. The construction may run `visit` on
+  /// another thread, or more than once.
   template <class Visitor, class K = Key>
   auto lookup(const K& wanted, Visitor visit) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
@@ -185,7 +194,7 @@ class DictionaryAdapter
     });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return construction_.read([&](const auto& structure, auto&... context) {

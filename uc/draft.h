@@ -29,8 +29,9 @@ class Attempt;
 /// The base class of the nodes of a path-copying structure: the construction's bookkeeping.
 class PathNode {
  public:
+  /// Makes a node that belongs to no version yet.
   PathNode() = default;
-  /// A copy is a new node, with bookkeeping of its own.
+  /// Makes a new node, which has bookkeeping of its own.
   PathNode(const PathNode& /*original*/) noexcept {}
   PathNode& operator=(const PathNode&) = delete;
 
@@ -51,21 +52,32 @@ class PathNode {
 ///
 /// An operation gets every node that it writes from here, and reports every node that it unlinks.
 /// The construction therefore knows exactly what is garbage, whether the attempt wins or loses.
+///
+/// The construction makes the draft, and it must not be kept beyond the operation. No function here
+/// waits for another thread. Those that make a node throw what its allocation or its constructor
+/// does.
+///
+///     struct Node : grove::PathNode { int count = 0; };
+///     const auto increment = [](const Node*& root, grove::Draft<Node>& draft) {
+///       Node* next = root == nullptr ? draft.make() : draft.edit(root);
+///       ++next->count;
+///       root = next;
+///     };
 template <class Node>
 class Draft {
  public:
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
 
-  /// A new node, constructed from `arguments`.
+  /// Returns a new node, constructed from `arguments`.
   template <class... Arguments>
   Node* make(Arguments&&... arguments) {
     return make_as<Node>(std::forward<Arguments>(arguments)...);
   }
 
-  /// The same for a structure with several kinds of node, such as leaves and inner nodes. They
-  /// derive from `Node`, which declares `using CommonBase = Node` and has a function
-  /// `downcast(visit)` that calls `visit` with a pointer of the node's own type.
+  /// Returns a new node of one kind, for a structure with several kinds of node, such as leaves and
+  /// inner nodes. They derive from `Node`, which declares `using CommonBase = Node` and has a
+  /// function `downcast(visit)` that calls `visit` with a pointer of the node's own type.
   template <std::derived_from<Node> Kind, class... Arguments>
   Kind* make_as(Arguments&&... arguments) {
     Kind* node = or_spoil([&] { return pool_.make<Kind>(std::forward<Arguments>(arguments)...); });
@@ -74,13 +86,14 @@ class Draft {
     return node;
   }
 
-  /// Whether this attempt made `node`, so that edit() returns the node itself.
+  /// Returns whether this attempt made `node`, so that edit() returns the node itself.
   bool is_writable(const Node* node) const noexcept { return node->birth_ == version_; }
 
-  /// A writable node to use in place of `node`: a copy, unless this attempt made it.
+  /// Returns a writable node to use in place of `node`: a copy, unless this attempt made it.
   Node* edit(const Node* node) { return edit<Node>(node); }
 
-  /// The same for a node that came from make_as(), which must be passed as its own type.
+  /// Returns a writable node in place of one that came from make_as(), which must be passed as its
+  /// own type.
   template <std::derived_from<Node> Kind>
   Kind* edit(const Kind* node) {
     if (is_writable(node)) return const_cast<Kind*>(node);

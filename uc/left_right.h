@@ -63,12 +63,17 @@ namespace grove {
 ///
 /// An operation is a function of the structure, and its result is returned by value. A read may
 /// call read() again, but no operation may call update() on the same LeftRight.
+///
+///     grove::LeftRight<std::unordered_map<std::string, int>> ports;
+///     ports.update([](auto& map) { map["web"] = 8080; });
+///     const bool known = ports.read([](const auto& map) { return map.contains("web"); });
 template <std::copy_constructible Seq>
 class LeftRight {
  public:
   /// Tells DictionaryAdapter that an update must decide only once what it will store.
   static constexpr bool kRunsOperationsOnEachCopy = true;
 
+  /// Constructs each of the two copies with no arguments.
   LeftRight() : LeftRight(std::in_place) {}
 
   /// Constructs each of the two copies from `arguments`.

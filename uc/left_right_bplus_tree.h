@@ -35,9 +35,15 @@ class BPlusReplica : public BPlusTree<Key, Value, Compare, Options> {
 /// Not for update-heavy work, long range queries, or more threads than cores: each update is made
 /// twice, and in between waits for the reads that are under way. It stores each entry twice.
 ///
-/// DictionaryAdapter has the operations. Reads are wait-free, and updates are blocking and
-/// starvation-free. An update that throws has had no effect. One that fails only in the second tree
-/// returns normally, and the next update rebuilds that tree in linear time.
+/// Reads are wait-free, and updates are blocking and starvation-free. An update that throws has had
+/// no effect. One that fails only in the second tree returns normally, and the next update rebuilds
+/// that tree in linear time.
+///
+///     grove::LeftRightBPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = BPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class LeftRightBPlusTree

@@ -20,12 +20,20 @@ namespace grove {
 /// An operation is a function of the structure. It is linearized while it holds the lock, and must
 /// not call the same Locked again. Its result is returned by value, so no reference escapes. If
 /// `Lock` has a shared mode, as RwLock does, reads run together.
+///
+/// `read` and `update` throw what the operation throws. Each costs one acquisition of the lock
+/// besides the operation.
+///
+///     grove::Locked<std::queue<int>> jobs;
+///     jobs.update([](auto& queue) { queue.push(1); });
+///     const bool idle = jobs.read([](const auto& queue) { return queue.empty(); });
 template <class Seq, class Lock = TtasLock>
 class Locked {
  public:
   /// Tells DictionaryAdapter that an update may consume its arguments.
   static constexpr bool kRunsOperationsOnce = true;
 
+  /// Constructs the structure with no arguments.
   Locked() = default;
 
   /// Constructs the structure from `arguments`.

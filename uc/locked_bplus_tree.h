@@ -16,7 +16,7 @@
 
 namespace grove {
 
-/// The options of the tree, and the lock around it.
+/// The options of LockedBPlusTree: those of the tree, and the lock around it.
 struct LockedBPlusTreeOptions : BPlusTreeOptions {
   /// TtasLock, McsLock, RwLock, std::mutex, or any class with their interface.
   using Lock = TtasLock;
@@ -32,9 +32,14 @@ struct LockedBPlusTreeOptions::ReadersWriter : LockedBPlusTreeOptions {
 /// A BPlusTree behind one lock. Not for work that must scale: with the default lock one operation
 /// runs at a time, so a second thread adds nothing.
 ///
-/// DictionaryAdapter has the operations. Each is linearized while it holds the lock, and is
-/// blocking and deadlock-free. One of the ten that throws has had no effect, but a transaction
-/// keeps its earlier changes.
+/// Each operation is linearized while it holds the lock, and is blocking and deadlock-free. A
+/// transaction of update() that throws keeps its earlier changes.
+///
+///     grove::LockedBPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = LockedBPlusTreeOptions>
   requires Storable<Key, Value, Compare>

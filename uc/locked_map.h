@@ -16,6 +16,7 @@
 
 namespace grove {
 
+/// The options of LockedMap. To change one, derive from this, as CommonOptions shows.
 struct LockedMapOptions {
   /// TtasLock, McsLock, RwLock, std::mutex, or any class with their interface.
   using Lock = TtasLock;
@@ -35,7 +36,13 @@ struct PoolOwner {
 /// A Dictionary behind one lock: the baseline that every other structure has to beat. Not for more
 /// than occasional contention, since a second thread makes it slower than one.
 ///
-/// DictionaryAdapter has the operations. Each is blocking and deadlock-free.
+/// Each operation is blocking and deadlock-free.
+///
+///     grove::LockedMap<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = LockedMapOptions>
   requires Storable<Key, Value, Compare>
 class LockedMap

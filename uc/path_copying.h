@@ -57,12 +57,16 @@ concept PathCopyable = std::copy_constructible<Seq> && std::equality_comparable<
 
 /// Makes a PathCopyable structure concurrent. Not for many updates on few cores: they take effect
 /// one at a time, and each allocates a whole path.
+///
+///     grove::PathCopying<grove::PathCopyableBPlusTree<int, int>> tree;
+///     tree.update([](auto& next, auto& draft) { return next.insert(1, 10, draft); });
+///     const auto value = tree.read([](const auto& now) { return now.find(1); });
 template <PathCopyable Seq, class Options = CommonOptions>
 class PathCopying {
  public:
-  using Node = typename Seq::Node;
+  using Node = typename Seq::Node;  ///< The type of the structure's nodes.
 
-  /// @param empty A structure without nodes.
+  /// Starts with `empty`, a structure without nodes, as the first version.
   explicit PathCopying(const Seq& empty = Seq()) : current_(new Version(empty, 1)) {}
 
   PathCopying(const PathCopying&) = delete;
@@ -97,8 +101,9 @@ class PathCopying {
   }
   // [update]
 
-  /// The current version, for as long as the pointer is kept, even beyond this object's life. It
-  /// keeps the nodes of that version and no others. Lock-free, and O(log s) with s snapshots kept.
+  /// Returns the current version, which lasts as long as the pointer is kept, even beyond this
+  /// object's life. It keeps the nodes of that version and no others. Lock-free, and O(log s) with
+  /// s snapshots kept.
   std::shared_ptr<const Seq> snapshot() const {
     const auto guard = epochs_.pin();
     const auto held = std::make_shared<const Snapshot>(*load(), archive_);

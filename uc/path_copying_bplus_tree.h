@@ -14,7 +14,7 @@
 
 namespace grove {
 
-/// The options of the tree and of the construction.
+/// The options of PathCopyingBPlusTree: those of the tree and of the construction.
 struct PathCopyingBPlusTreeOptions : BPlusTreeOptions {
   /// A node also holds a PathNode, so one entry fewer fits into eight cache lines.
   static constexpr std::size_t kMaxSize = 28;
@@ -23,9 +23,15 @@ struct PathCopyingBPlusTreeOptions : BPlusTreeOptions {
 /// A lock-free Dictionary whose reads never wait or start again. Not for update-heavy work: updates
 /// take effect one at a time, and each copies a wide node on every level.
 ///
-/// DictionaryAdapter has the operations. A read is linearized when it loads the root, and an update
-/// when it replaces the root. All are lock-free, and one that throws has had no effect. An erased
-/// or overwritten value is destroyed with the last old version that holds it.
+/// A read is linearized when it loads the root, and an update when it replaces the root. All are
+/// lock-free, and one that throws has had no effect. An erased or overwritten value is destroyed
+/// with the last old version that holds it.
+///
+///     grove::PathCopyingBPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = PathCopyingBPlusTreeOptions>
   requires Storable<Key, Value, Compare>

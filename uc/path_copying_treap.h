@@ -33,7 +33,18 @@ namespace grove {
 /// work, nor for large keys or values: each update copies those of a whole path. Priorities come
 /// from a fixed sequence, so it is also not for keys chosen by an adversary.
 ///
-/// All operations are lock-free. Reads, ranges included, never start again.
+/// All operations are lock-free. Reads, ranges included, never start again. The times below are
+/// expected ones.
+///
+///     grove::PathCopyingTreap<std::string, int> accounts;
+///     accounts.update([](auto& next) {  // Both changes take effect at one instant.
+///       next.insert_or_assign("a", next.find("a").value_or(0) - 5);
+///       next.insert_or_assign("b", next.find("b").value_or(0) + 5);
+///     });
+///     const auto snapshot = accounts.snapshot();
+///     for (const auto& [name, balance] : snapshot) std::cout << name << balance;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CommonOptions>
   requires Storable<Key, Value, Compare>
 class PathCopyingTreap
@@ -44,13 +55,16 @@ class PathCopyingTreap
   /// The read operations on one version.
   class View : public Queries<View, Key, Value> {
    public:
+    /// Returns the number of entries, in constant time.
     std::size_t size() const noexcept { return tree_->size(); }
 
+    /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
     template <class Visitor>
     auto lookup(const Key& key, Visitor visit) const {
       return tree_->lookup(key, visit);
     }
 
+    /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
     std::vector<std::pair<Key, Value>> collect(const Sweep<Key>& sweep) const {
       return tree_->collect(sweep);
     }
@@ -63,17 +77,22 @@ class PathCopyingTreap
   };
 
  public:
-  /// One version for good: the seven read operations, size() and iteration. It may be copied, used
-  /// by any thread, and kept longer than the treap.
+  /// One version that never changes, with the seven read operations, size() and iteration. It may
+  /// be copied, used by any thread, and kept longer than the treap.
   class Snapshot : public View {
    public:
+    /// Goes through the entries in ascending order.
     using iterator = detail::InOrderIterator<Node>;
 
+    /// Shares the version of another snapshot, and copies no node.
     // Declared so that a move copies, and leaves no snapshot that points at nothing.
     Snapshot(const Snapshot&) = default;
+    /// Gives up this version, and shares that of another snapshot.
     Snapshot& operator=(const Snapshot&) = default;
 
+    /// Returns an iterator to the entry with the least key.
     iterator begin() const { return iterator(version_->root()); }
+    /// Returns the iterator past the last entry.
     iterator end() const { return iterator(); }
 
    private:
@@ -90,14 +109,17 @@ class PathCopyingTreap
     Transaction(const Transaction&) = delete;
     Transaction& operator=(const Transaction&) = delete;
 
+    /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
     InsertResult<Value> insert(const Key& key, const Value& value) {
       return next_.insert(key, value, draft_);
     }
 
+    /// Stores `value` for `key`, and returns the value that it replaced, if any.
     std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
       return next_.insert_or_assign(key, value, draft_);
     }
 
+    /// Removes `key`, and returns the value that it had, if any.
     std::optional<Value> erase(const Key& key) { return next_.erase(key, draft_); }
 
    private:
@@ -136,7 +158,7 @@ class PathCopyingTreap
     });
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update([&](Transaction& next) { return next.insert(key, value); });
   }
@@ -151,15 +173,16 @@ class PathCopyingTreap
     return update([&](Transaction& next) { return next.erase(key); });
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// `change` runs again after each lost race.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. `change` runs again after each lost race.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     detail::Displaced<Value> old;
     return update([&](Transaction& next) { return detail::compute_in(next, key, change, old); });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     return update([&](Transaction& next) { return detail::pop_from<Key>(next, end); });
   }
@@ -175,25 +198,30 @@ class PathCopyingTreap
   /// version, and no others.
   Snapshot snapshot() const { return Snapshot(versions_.snapshot()); }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer.
   template <class Visitor, class K = Key>
   auto lookup(const K& key, Visitor visit) const {
     return versions_.read([&](const Tree& tree) { return tree.lookup(key, visit); });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return versions_.read([&](const Tree& tree) { return tree.collect(sweep); });
   }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const { return versions_.read(&Tree::validate); }
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return versions_.read(&Tree::shape); }
 
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const {
     versions_.read([&](const Tree& tree) { tree.write_graphviz(out); });
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

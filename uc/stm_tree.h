@@ -19,9 +19,15 @@ namespace grove {
 /// in parallel. Not for speed: it checks a stamp at every link that it follows, every update writes
 /// the one clock, and conflicts between updates of nearby keys are expensive.
 ///
-/// DictionaryAdapter has the operations. All are blocking, since they wait for a commit that has
-/// locked a word on their way, and no stream of updates can starve one. One that throws has had no
-/// effect. validate(), shape() and write_graphviz() must not run beside an update.
+/// All operations are blocking, since they wait for a commit that has locked a word on their way,
+/// and no stream of updates can starve one. One that throws has had no effect. validate(), shape()
+/// and write_graphviz() must not run beside an update.
+///
+///     grove::StmTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = TransactionalOptions>
   requires Storable<Key, Value, Compare>

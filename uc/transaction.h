@@ -103,11 +103,13 @@ struct Log {
 
 /// A field that transactions may change: a pointer, a number, or another trivially copyable type of
 /// 1, 2, 4 or 8 bytes. It takes 16 bytes. Keep anything larger in a node that never changes, and
-/// point to that. A word belongs to one Transactional.
+/// point to that. A word belongs to one Transactional, whose description has an example.
 template <detail::FitsInWord T>
 class Word {
  public:
+  /// Makes a word that holds `T()`.
   Word() noexcept : Word(T()) {}
+  /// Makes a word that holds `value`.
   explicit Word(T value) noexcept : raw_{.bits = encode(value)} {}
 
   /// Returns the value without a transaction, for a destructor or a check of invariants. No update

@@ -141,11 +141,18 @@ class Runner {
 /// exceptions that it does not know pass. It must not call the same Transactional again,
 /// and neither may the destructor of a node that it made, which runs at once if it aborts. With
 /// `-fno-exceptions` no operation can be aborted, so they run one at a time.
+///
+///     grove::Transactional<std::array<grove::Word<int>, 100>> accounts;
+///     accounts.update([](auto& balances, grove::Transaction& transaction) {
+///       transaction.store(balances[0], transaction.load(balances[0]) - 5);
+///       transaction.store(balances[1], transaction.load(balances[1]) + 5);
+///     });
 template <class Seq, class Options = TransactionalOptions>
 class Transactional {
   static_assert(Options::kOptimisticAttempts >= 1);
 
  public:
+  /// Constructs the structure with no arguments.
   Transactional() = default;
 
   /// Constructs the structure, which must have no nodes yet, from `arguments`.

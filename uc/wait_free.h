@@ -87,15 +87,19 @@ struct WaitFreeOptions : CommonOptions {
 ///
 /// The bound leaves out memory management. It takes allocation as one step, and an operation may
 /// also free garbage that has piled up, or need two more rounds if another runs out of memory.
+///
+///     grove::WaitFree<grove::PathCopyableBPlusTree<int, int>> tree;
+///     tree.update([](auto& next, auto& draft) { return next.insert(1, 10, draft); });
+///     const auto value = tree.read([](const auto& now) { return now.find(1); });
 template <PathCopyable Seq, class Options = WaitFreeOptions>
 class WaitFree {
  public:
-  using Node = typename Seq::Node;
+  using Node = typename Seq::Node;  ///< The type of the structure's nodes.
 
   /// Tells DictionaryAdapter that an update must own copies of its key and value.
   static constexpr bool kNeedsSelfContainedOperations = true;
 
-  /// @param empty A structure without nodes.
+  /// Starts with `empty`, a structure without nodes, as the first version.
   explicit WaitFree(const Seq& empty = Seq()) : current_(head_of(new Version(empty, 1, pool_))) {}
 
   WaitFree(const WaitFree&) = delete;
@@ -152,8 +156,9 @@ class WaitFree {
   }
   // [update]
 
-  /// As update(), but it never asks for help. So the operation runs only on the calling thread, and
-  /// may refer to the caller's variables. Lock-free, and other threads stay wait-free beside it.
+  /// Does as update(), but never asks for help. So the operation runs only on the calling thread,
+  /// and may refer to the caller's variables. Lock-free, and other threads stay wait-free beside
+  /// it.
   template <std::invocable<Seq&, Draft<Node>&> Operation>
   auto update_unaided(const Operation& operation) {
     return detail::until_committed(

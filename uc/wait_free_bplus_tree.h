@@ -14,7 +14,7 @@
 
 namespace grove {
 
-/// The options of the tree and of the construction.
+/// The options of WaitFreeBPlusTree: those of the tree and of the construction.
 struct WaitFreeBPlusTreeOptions : PathCopyingBPlusTreeOptions {
   /// As in WaitFreeOptions.
   static constexpr unsigned kAttemptsAlone = WaitFreeOptions::kAttemptsAlone;
@@ -24,11 +24,16 @@ struct WaitFreeBPlusTreeOptions : PathCopyingBPlusTreeOptions {
 /// copies a wide node on every level. Not for a comparator that refers to something that the caller
 /// may change or destroy after an update, since a helper may still be using it.
 ///
-/// DictionaryAdapter has the operations. All are wait-free, with the bound that WaitFree states,
-/// except that updates are only lock-free if moving a `Value` can throw, and so is a `compute`
-/// whose function captures anything, which a helper could otherwise run after it has returned. One
-/// that throws has had no effect. An erased or overwritten value is destroyed with the last old
-/// version that holds it.
+/// All operations are wait-free, with the bound that WaitFree states, except that updates are only
+/// lock-free if moving a `Value` can throw, and so is a `compute` whose function captures anything,
+/// which a helper could otherwise run after it has returned. One that throws has had no effect. An
+/// erased or overwritten value is destroyed with the last old version that holds it.
+///
+///     grove::WaitFreeBPlusTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = WaitFreeBPlusTreeOptions>
   requires Storable<Key, Value, Compare>

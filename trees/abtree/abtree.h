@@ -99,9 +99,10 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   template <class... ForStorage>
   explicit AbTree(const Compare& less, ForStorage&... arguments) : tree_(less, arguments...) {}
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It waits while the leaf is
-  /// being changed, and takes its lock only after changes have spoilt a hundred readings in a row.
-  /// This is Figure 2.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. It waits while the leaf is being
+  /// changed, and takes its lock only after changes have spoilt a hundred readings in a row. This
+  /// is Figure 2.
   template <class Visitor, class K = Key>
   [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
     const Probe<K, Key, Compare>& key = wanted;
@@ -119,8 +120,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return look_up(tree_.search(key).leaf(), key).copy_of_value();
   }
 
-  /// What find() gives for each key, but faster in a tree that outgrows the cache.
-  /// Each lookup is linearized by itself, so the results are no snapshot.
+  /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
+  /// lookup is linearized by itself, so the results are no snapshot.
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
     using Node = typename Tree::Node;
     const auto pinned = [&](auto walk) {
@@ -138,17 +139,18 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries. Blocking, and never starved.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Blocking, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return RangeQuery<Tree, Sweep<Lo, Hi>>::run(tree_, sweep);
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Blocking.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// The same, but it moves `value` in if the key is absent.
+  /// Does as the other insert(), but moves `value` in if the key is absent.
   InsertResult<Value> insert(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -160,7 +162,7 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return assign(key, value);
   }
 
-  /// The same, but it moves `value` in.
+  /// Does as the other insert_or_assign(), but moves `value` in.
   std::optional<Value> insert_or_assign(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -189,8 +191,9 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     }
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// Blocking. `change` runs once, while the key's leaf is locked.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. Blocking. `change` runs once, while the key's leaf is locked.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     return with_locked_leaf(key, [&](Writer leaf, Match match) {
@@ -206,7 +209,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. Blocking.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// Blocking.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     UpdatePass pass(tree_.generations, tree_.epochs);
     LockedEnd held(tree_, end);
@@ -229,10 +233,14 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   /// removed them. It waits for no thread.
   void reclaim() { tree_.epochs.reclaim(); }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const { return Inspector(tree_).validate(); }
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return Inspector(tree_).shape(); }
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const { Inspector(tree_).write_graphviz(out); }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

@@ -12,11 +12,22 @@
 
 namespace grove {
 
-/// An OccAbTree in which concurrent inserts and erases of one key cancel out. It gains nothing
-/// unless many cores update the same few keys.
+/// An OccAbTree in which concurrent inserts and erases of one key cancel out. It is the tree to
+/// take when in doubt, though it gains nothing over OccAbTree unless many cores update the same few
+/// keys. Not for programs that need lock-freedom: a thread that stops inside an update blocks the
+/// others that need its leaf.
 ///
 /// All operations are blocking and deadlock-free. `find` and `contains` take no lock unless they
 /// are starving.
+///
+///     grove::ElimAbTree<std::string, int> counts;
+///     const auto add_one = [](const int* now) { return now ? *now + 1 : 1; };
+///     std::thread other([&] { counts.compute("hits", add_one); });
+///     counts.compute("hits", add_one);
+///     other.join();
+///     assert(counts.find("hits") == 2);
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = AbTreeOptions>
   requires Storable<Key, Value, Compare>
 class ElimAbTree : public detail::abtree::AbTree<Key, Value, Compare, Options,

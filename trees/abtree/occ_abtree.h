@@ -12,11 +12,19 @@
 
 namespace grove {
 
-/// A Dictionary with optimistic reads and a lock in each node. Not for programs that need
-/// lock-freedom: a thread that stops inside an update blocks the others that need its leaf.
+/// A concurrent B-tree with optimistic reads and a lock in each node, for speed. Not for programs
+/// that need lock-freedom: a thread that stops inside an update blocks the others that need its
+/// leaf.
 ///
 /// All operations are blocking and deadlock-free. `find` and `contains` take no lock unless they
 /// are starving.
+///
+///     grove::OccAbTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///     for (const auto& [key, name] : names.range(0, 10)) std::cout << key << name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = AbTreeOptions>
   requires Storable<Key, Value, Compare>
 class OccAbTree : public detail::abtree::AbTree<Key, Value, Compare, Options,

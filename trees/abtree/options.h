@@ -13,7 +13,8 @@
 
 namespace grove {
 
-/// The fastest settings. To change one, derive from this: see CommonOptions.
+/// The options of OccAbTree and ElimAbTree, with the fastest settings. To change one, derive from
+/// this: see CommonOptions.
 struct AbTreeOptions : CommonOptions {
   /// The paper's a: the fewest entries of a leaf, and children of an inner node. At least 2.
   static constexpr std::size_t kMinSize = 8;
@@ -22,6 +23,7 @@ struct AbTreeOptions : CommonOptions {
   static constexpr std::size_t kMaxSize = 29;
   /// The lock of each node: any class with lock(), try_lock() and unlock() that do not throw.
   using Lock = TtasLock;
+  /// How a node is searched: with SIMD instructions or binary search, or one key after another.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
   /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h), and
   /// strings by four bytes (core/string_hints.h).

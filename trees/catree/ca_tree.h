@@ -94,6 +94,13 @@ concept CaSequential = Dictionary<S> && requires(S& structure, const S& view, co
 /// Not for the highest speed on large sets: it is only as fast as its sequential structure.
 ///
 /// All operations are blocking and deadlock-free.
+///
+///     grove::CaTree<int, int> prices;
+///     prices.insert(1, 100);
+///     prices.insert(2, 250);
+///     prices.update_range(0, 10, [](int, int price) { return 2 * price; });  // At one instant.
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CaTreeOptions>
   requires Storable<Key, Value, Compare>
 class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Value, Compare> {
@@ -137,15 +144,17 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     tree_.epochs.pin().count_entries(std::ssize(checked));
   }
 
-  /// Null if this variant can run on this machine, and otherwise a predicate that says why not.
+  /// Returns null if this variant can run on this machine, and otherwise a predicate that says why
+  /// not.
   static const char* unavailable() noexcept {
     const bool lacking = kVariant == CaVariant::kElided && !Transactions::available();
     return lacking ? "is unavailable: lock elision needs Intel RTM, which this processor lacks"
                    : nullptr;
   }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. Blocking, but each variant
-  /// other than the plain one first tries its own way round the lock.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. Blocking, but each variant other than
+  /// the plain one first tries its own way round the lock.
   template <class Visitor, class K = Key>
   auto lookup(const K& wanted, Visitor visit) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
@@ -172,17 +181,18 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     }
   }
 
-  /// Returns the entries that the sweep asks for: see Queries. Blocking, and never starved.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Blocking, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<Entry> collect(const Sweep<Lo, Hi>& sweep) const {
     return detail::catree::collect(tree_, sweep);
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Blocking.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// The same, but it moves `value` in if the key is absent.
+  /// Does as the other insert(), but moves `value` in if the key is absent.
   InsertResult<Value> insert(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -194,7 +204,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     return assign(key, value);
   }
 
-  /// The same, but it moves `value` in.
+  /// Does as the other insert_or_assign(), but moves `value` in.
   std::optional<Value> insert_or_assign(const Key& key, Value&& value)
     requires WorthMoving<Value>
   {
@@ -208,9 +218,10 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
         [](const std::optional<Value>& old) { return old ? -1 : 0; });
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// Blocking. `change` runs while the key's base node is locked, or again after each lost race if
-  /// that node is in its lock-free state.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. Blocking. `change` runs while the key's base node is locked, or
+  /// again after each lost race if that node is in its lock-free state.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     detail::Displaced<Value> old;
@@ -222,8 +233,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
         });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. Blocking. It
-  /// locks that entry's base node, and the empty ones beyond it.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// Blocking. It locks that entry's base node, and the empty ones beyond it.
   std::optional<Entry> pop(Side end) {
     const auto has_entry = [&](const auto& contents) {
       return end == kLeft && !contents.collect({.limit = 1}).empty();
@@ -311,17 +322,22 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     return changed;
   }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const { return detail::catree::Inspector(tree_).validate(); }
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return detail::catree::Inspector(tree_).shape(); }
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const {
     detail::catree::Inspector(tree_).write_graphviz(out);
   }
 
-  /// At rest: how the tree has divided its keys, from left to right.
+  /// Returns how the tree has divided its keys among base nodes, from left to right. No other
+  /// operation may be running.
   std::vector<BaseNodeInfo<Key>> base_nodes() const {
     return detail::catree::Inspector(tree_).base_nodes();
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

@@ -22,8 +22,8 @@ namespace grove {
 template <class Key>
 struct BaseNodeInfo {
   std::optional<Key> from;  ///< The least key that it covers; nothing for the first node.
-  std::size_t size;
-  bool lock_free;
+  std::size_t size;         ///< How many entries it holds.
+  bool lock_free;           ///< Whether it is in its lock-free state.
 };
 
 namespace detail::catree {

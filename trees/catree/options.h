@@ -20,20 +20,23 @@ enum class CaVariant {
   kElided,         ///< Lookups run in a hardware transaction. Needs Intel RTM.
 };
 
-/// The fastest settings, with the paper's constants. To change one, derive from this: see
-/// CommonOptions.
+/// The options of CaTree, with the fastest settings and the paper's constants. To change one,
+/// derive from this: see CommonOptions.
 struct CaTreeOptions : CommonOptions {
+  /// How base nodes are read and locked.
   static constexpr CaVariant kVariant = CaVariant::kOptimistic;
 
   /// What a base node holds: see CaSequential.
   template <class Key, class Value, class Compare>
   using Sequential = AvlTree<Key, Value, Compare>;
 
-  /// What taking a lock adds to its statistics if it had to wait, and subtracts if it did not.
+  /// What a thread adds to a base node's measure of contention if it had to wait for the lock.
   static constexpr int kFailContribution = 250;
+  /// What it subtracts if it did not.
   static constexpr int kSuccessContribution = 1;
-  /// A base node is split above the first, and joined with a neighbour below the second.
+  /// A base node is split when its measure rises above this.
   static constexpr int kMaxContention = 1000;
+  /// It is joined with a neighbour when its measure falls below this.
   static constexpr int kMinContention = -1000;
 
   /// By how many levels a path may exceed twice the logarithm of the number of base nodes, and by

@@ -9,10 +9,12 @@
 
 namespace grove {
 
-/// Needs no compiler flag: whether the processor has RTM is found out at run time.
+/// Intel's hardware transactions (Restricted Transactional Memory), for CaVariant::kElided. It
+/// needs no compiler flag: whether the processor has RTM is found out at run time.
 struct Rtm {
 #if defined(__x86_64__)
-  /// False also where microcode has switched RTM off by making every transaction abort.
+  /// Returns whether transactions can be used. It is false also where microcode has switched RTM
+  /// off by making every transaction abort.
   static bool available() noexcept {
     constexpr unsigned kHasRtm = 1U << 11;        // In EBX of leaf 7.
     constexpr unsigned kAlwaysAborts = 1U << 11;  // In EDX.
@@ -33,10 +35,14 @@ struct Rtm {
     return status == kStarted;
   }
 
+  /// Ends the transaction, and makes its effects visible at one instant.
   static void commit() noexcept { asm volatile("xend" : : : "memory"); }
 #else
+  /// Returns whether transactions can be used, which they cannot on this architecture.
   static bool available() noexcept { return false; }
+  /// Returns whether a transaction has begun, which it never has on this architecture.
   static bool begin() noexcept { return false; }
+  /// Does nothing on this architecture.
   static void commit() noexcept {}
 #endif
 };

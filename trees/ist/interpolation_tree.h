@@ -79,6 +79,15 @@ concept ArithmeticKey = std::is_arithmetic_v<Key>;
 ///
 /// All operations are lock-free. Updates cannot starve a query. Every operation
 /// throws std::invalid_argument for a key that is NaN.
+///
+/// A search takes expected O(log log n) time if the keys are spread smoothly. The cost of an update
+/// is amortized over the rebuilds.
+///
+///     const std::map<double, int> readings = {{0.5, 7}, {1.5, 9}};
+///     grove::InterpolationTree<double, int> tree(readings);
+///     assert(tree.floor(1.0)->second == 7);
+///
+/// @copydetails Navigation
 template <ArithmeticKey Key, class Value, class Compare = std::less<Key>,
           class Options = InterpolationOptions>
   requires Storable<Key, Value, Compare>
@@ -106,13 +115,14 @@ class InterpolationTree
   explicit InterpolationTree(R&& sorted, const Compare& less = Compare())
       : tree_(less, items_of(detail::SortedEntries<Key, Value>(sorted, less))) {}
 
-  /// The same for a span that is given in braces.
+  /// Makes the ideal tree of ascending entries that are given as a span in braces.
   explicit InterpolationTree(std::span<const std::pair<Key, Value>> sorted,
                              const Compare& less = Compare())
       : tree_(less, items_of(detail::SortedEntries<Key, Value>(sorted, less))) {}
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It never starts again and
-  /// never helps a rebuild. This is Figure 7.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. It never starts again and never helps
+  /// a rebuild. This is Figure 7.
   template <class Visitor, class K = Key>
   [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
     const detail::Local<detail::Probe<K, Key, Compare>> key = wanted;
@@ -121,8 +131,8 @@ class InterpolationTree
     return visit(value_in(at.node->entry(at.index, at.word), key));
   }
 
-  /// What find() gives for each key, but faster in a tree that outgrows the cache.
-  /// Each lookup is linearized by itself, so the results are no snapshot.
+  /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
+  /// lookup is linearized by itself, so the results are no snapshot.
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
     // A node takes two steps: its header tells where in it the key should be.
     struct Cursor {
@@ -151,7 +161,8 @@ class InterpolationTree
     });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Lock-free, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     if (sweep.lo != nullptr) refuse_nan(*sweep.lo);
@@ -159,7 +170,7 @@ class InterpolationTree
     return detail::ist::RangeQuery<Tree, Sweep<Lo, Hi>>::run(tree_, sweep);
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Lock-free.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update(key, [&](Change& change) -> InsertResult<Value> {
@@ -185,8 +196,9 @@ class InterpolationTree
     });
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// Lock-free. `change` runs again after each lost race.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. Lock-free. `change` runs again after each lost race.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     return update(key, [&](Change& attempt) {
@@ -196,8 +208,9 @@ class InterpolationTree
     });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. It is
-  /// an erase whose DCSS also watches the empty slots beyond the entry, and the path to them.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// Lock-free. It is an erase whose DCSS also watches the empty slots beyond the entry, and the
+  /// path to them.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     using Result = std::optional<std::pair<Key, Value>>;
     bool is_empty = false;
@@ -231,18 +244,23 @@ class InterpolationTree
   /// removed them. It waits for no thread.
   void reclaim() { tree_.epochs.reclaim(); }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const { return detail::ist::Inspector(tree_).validate(); }
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const { return detail::ist::Inspector(tree_).shape(); }
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const {
     detail::ist::Inspector(tree_).write_graphviz(out);
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {
     return tree_.events.read(tree_.epochs.reclaimed());
   }
 
+  /// Returns the work spent on rebuilding so far. Only with the option `kCountEvents`.
   RebuildCosts rebuild_costs() const
     requires Options::kCountEvents
   {

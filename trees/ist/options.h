@@ -10,7 +10,8 @@
 
 namespace grove {
 
-/// The fastest settings, but for kHugePages. To change one, derive from this: see CommonOptions.
+/// The options of InterpolationTree, with the fastest settings, but for kHugePages. To change one,
+/// derive from this: see CommonOptions.
 struct InterpolationOptions : CommonOptions {
   /// Up to this many keys make one flat node, and more make a node of degree √n. At least 2.
   static constexpr std::size_t kFlatSize = 128;

@@ -14,9 +14,10 @@ namespace grove {
 
 /// What `rebuild_costs()` returns: totals over all threads since construction.
 struct RebuildCosts {
+  /// The work of one phase of rebuilding.
   struct Phase {
-    std::uint64_t keys = 0;  ///< How many keys the phase went over, counting each time.
-    std::chrono::nanoseconds time{0};
+    std::uint64_t keys = 0;            ///< How many keys the phase went over, counting each time.
+    std::chrono::nanoseconds time{0};  ///< How long it took.
   };
 
   Phase marking;    ///< Freezing and counting old subtrees.

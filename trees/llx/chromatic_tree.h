@@ -37,6 +37,12 @@ namespace grove {
 ///
 /// All operations are lock-free. `find` and `contains` write to no node. Updates cannot starve a
 /// query.
+///
+///     grove::ChromaticTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = RelaxedBstOptions>
   requires Storable<Key, Value, Compare>
 class ChromaticTree

@@ -34,6 +34,7 @@
 
 namespace grove {
 
+/// The options of DownTree, and of the trees that are built on it.
 struct DownTreeOptions : CommonOptions {
   /// Whether each update is checked against the template's rules, and throws std::logic_error if it
   /// breaks one. On in builds with assertions.
@@ -50,13 +51,23 @@ struct DownTreeOptions : CommonOptions {
 /// `Node` derives from TreeNode, `Leaf` from `Node`, and `Inner` from `Branch<Node, N>`. A pointer
 /// to a node is good only inside the function that obtained it. The functions given to update() and
 /// query() run again after each lost race, so they should have no other effect.
+///
+///     struct Node : grove::TreeNode {};
+///     struct Leaf : Node {};
+///     struct Inner : grove::Branch<Node, 2> { using Branch::Branch; };
+///     using Tree = grove::DownTree<Node, Leaf, Inner>;
+///     Tree tree;
+///     tree.update([](Tree::Update& update) {
+///       update.target(nullptr, update.root());  // Replace the root
+///       update.install(update.make<Leaf>());    // by a new leaf.
+///     });
 template <class Node, class Leaf, class Inner, class Options = DownTreeOptions>
 class DownTree {
   using Trunk = detail::llx::Trunk<Node, Leaf, Inner, Options>;
 
  public:
-  using Update = TreeUpdate<Trunk>;
-  using Query = TreeQuery<Trunk>;
+  using Update = TreeUpdate<Trunk>;  ///< What update() passes to its function.
+  using Query = TreeQuery<Trunk>;    ///< What query() passes to its function.
 
   /// Returns `search(root)`, where the root is null if the tree is empty. Writes to no node.
   template <std::invocable<const Node*> Search>
@@ -123,11 +134,12 @@ class DownTree {
   /// Counts an event of the structure's own.
   void count(Event event) const noexcept { trunk_.domain.count(event); }
 
-  /// For a validator: whether a node of a tree at rest has wrongly been finalized.
+  /// Returns, for a validator, whether a node of a tree at rest has wrongly been finalized.
   static bool is_finalized(const Inner& node) noexcept {
     return detail::llx::Links::of(node).record.marked();
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

@@ -50,13 +50,20 @@
 
 namespace grove {
 
-/// The fastest settings. They mean what they do in AbTreeOptions.
+/// The options of LockFreeAbTree, with the fastest settings. They mean what they do in
+/// AbTreeOptions.
 struct LockFreeAbTreeOptions : DownTreeOptions {
+  /// The fewest entries or children of a node.
   static constexpr std::size_t kMinSize = 8;
+  /// The most entries or children of a node.
   static constexpr std::size_t kMaxSize = 30;
+  /// How a node is searched.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
+  /// Whether inner nodes route by a part of each key.
   static constexpr bool kHints = true;
+  /// Whether a search asks for a node's cache lines early.
   static constexpr bool kPrefetch = true;
+  /// Whether a split at the end of a node expects ascending keys.
   static constexpr bool kUnevenSplits = true;
 
   struct Paper;
@@ -77,6 +84,12 @@ struct LockFreeAbTreeOptions::Paper : LockFreeAbTreeOptions {
 ///
 /// All operations are lock-free. `find` and `contains` write to no node. Updates cannot starve a
 /// query.
+///
+///     grove::LockFreeAbTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>,
           class Options = LockFreeAbTreeOptions>
   requires Storable<Key, Value, Compare>
@@ -114,16 +127,17 @@ class LockFreeAbTree
     load(detail::SortedEntries<Key, Value>(sorted, less_));
   }
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It only reads, and never
-  /// starts again.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. It only reads, and never starts
+  /// again.
   template <class Visitor, class K = Key>
   auto lookup(const K& wanted, Visitor visit) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
     return tree_.read([&](const Node* root) { return visit(search(root, key).value()); });
   }
 
-  /// What find() gives for each key, but faster in a tree that outgrows the cache.
-  /// Each lookup is linearized by itself, so the results are no snapshot.
+  /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
+  /// lookup is linearized by itself, so the results are no snapshot.
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
     const auto step = [&](Path& path, const Key& key) {
       if (path.node->is_leaf()) return false;
@@ -135,14 +149,15 @@ class LockFreeAbTree
         [&](const Path& path, const Key& key) { return search(path.node, key).copy_of_value(); });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Lock-free, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     using Query = detail::llx::LeafSweep<Nodes, Key, Value, Compare, Sweep<Lo, Hi>>;
     return Query::run(tree_, journal_, sweep, less_);
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Lock-free.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update(key, [&](Change& change) -> InsertResult<Value> {
@@ -168,8 +183,9 @@ class LockFreeAbTree
     });
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// Lock-free. `change` runs again after each lost race.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. Lock-free. `change` runs again after each lost race.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     return update(key, [&](Change& attempt) {
@@ -179,8 +195,9 @@ class LockFreeAbTree
     });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. An
-  /// insert beyond that entry would replace its leaf, so the SCX finds it still outermost.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// Lock-free. An insert beyond that entry would replace its leaf, so the SCX finds it still
+  /// outermost.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     using Result = std::optional<std::pair<Key, Value>>;
     const auto route = [end](const Inner& node) { return end == kLeft ? 0 : node.degree() - 1; };
@@ -210,18 +227,22 @@ class LockFreeAbTree
   /// removed them. It waits for no thread.
   void reclaim() { tree_.reclaim(); }
 
+  /// Checks the invariants of the whole tree, and returns the first that is broken.
   Validation validate() const {
     return inspect([](auto&& inspector) { return inspector.validate(); });
   }
 
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const {
     return inspect([](auto&& inspector) { return inspector.shape(); });
   }
 
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const {
     inspect([&](auto&& inspector) { inspector.write_graphviz(out); });
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

@@ -26,7 +26,16 @@
 namespace grove {
 
 /// A lock-free balanced binary Dictionary: a little shallower than ChromaticTree, for more
-/// rebalancing. Like it, not for speed on large sets, and with the same progress guarantees.
+/// rebalancing. Not for speed on large sets, because each level is a cache miss.
+///
+/// All operations are lock-free. `find` and `contains` write to no node. Updates cannot starve a
+/// query.
+///
+///     grove::RelaxedAvlTree<int, std::string> names;
+///     names.insert(1, "one");
+///     if (const auto name = names.find(1)) std::cout << *name;
+///
+/// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = RelaxedBstOptions>
   requires Storable<Key, Value, Compare>
 class RelaxedAvlTree

@@ -100,8 +100,9 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   RelaxedBst() = default;
   explicit RelaxedBst(const Compare& less) : less_(less) {}
 
-  /// Returns `visit(pointer to the key's value, or null)`: see Queries. It only reads, and never
-  /// starts again. This is slide 26.
+  /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
+  /// `visit` must not use the dictionary or keep the pointer. It only reads, and never starts
+  /// again. This is slide 26.
   template <class Visitor, class K = Key>
   auto lookup(const K& wanted, Visitor visit) const {
     const Probe<K, Key, Compare>& key = wanted;
@@ -111,13 +112,14 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
     });
   }
 
-  /// Returns the entries that the sweep asks for: see Queries. Lock-free, and never starved.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Lock-free, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
     return LeafSweep<Nodes, Key, Value, Compare, Sweep<Lo, Hi>>::run(tree_, journal_, sweep, less_);
   }
 
-  /// Adds the entry if its key is absent. Returns whether it did, and the value now stored.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Lock-free. This is slide 27.
   InsertResult<Value> insert(const Key& key, const Value& value) {
     return update(towards(key), [&](Change& change) -> InsertResult<Value> {
@@ -145,8 +147,9 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
     });
   }
 
-  /// Stores what `change` makes of the key's value, and returns that: see NavigableDictionary.
-  /// Lock-free. `change` runs again after each lost race.
+  /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
+  /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
+  /// must not use any dictionary. Lock-free. `change` runs again after each lost race.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     return update(towards(key), [&](Change& attempt) {
@@ -158,8 +161,9 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
     });
   }
 
-  /// Removes the entry at one end and returns it, if there is any: see Navigation. Lock-free. An
-  /// insert beyond the outermost leaf would replace that leaf, so the SCX finds it still outermost.
+  /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
+  /// Lock-free. An insert beyond the outermost leaf would replace that leaf, so the SCX finds it
+  /// still outermost.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     using Result = std::optional<std::pair<Key, Value>>;
     return update([end](const Node*) { return end; },
@@ -178,24 +182,28 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   /// removed them. It waits for no thread.
   void reclaim() { tree_.reclaim(); }
 
-  /// With no violations allowed, this proves the strict tree: red-black, or AVL.
+  /// Checks the invariants of the whole tree, and returns the first that is broken. With no
+  /// violations allowed, this proves the strict tree: red-black, or AVL.
   Validation validate() const {
     const bool strict = Options::kAllowedViolations == 0 && !repairs_.abandoned();
     return tree_.read([&](const Node* root) { return Inspector::validate(root, less_, strict); });
   }
 
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const {
     Shape result;
     tree_.read([&](const Node* root) { Inspector::measure(root, 1, result); });
     return result;
   }
 
+  /// Writes the whole tree to `out` in Graphviz's DOT language.
   void write_graphviz(std::ostream& out) const {
     GraphvizWriter graph(out);
     tree_.read([&](const Node* root) { Inspector::draw(root, graph); });
     graph.finish();
   }
 
+  /// Returns how often each Event has happened. Only with the option `kCountEvents`.
   EventCounts events() const
     requires Options::kCountEvents
   {

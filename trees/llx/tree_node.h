@@ -21,11 +21,13 @@ template <class, class, class, class>
 class Trunk;
 }  // namespace detail::llx
 
-/// The base of all nodes. Whatever a deriving class adds must not change once it is in the tree.
+/// The base of all nodes of a DownTree, whose description has an example. Whatever a deriving class
+/// adds must not change once it is in the tree.
 class TreeNode {
  public:
+  /// Returns whether the node has no children.
   bool is_leaf() const noexcept { return degree_ == 0; }
-  /// The number of children.
+  /// Returns the number of children.
   std::size_t degree() const noexcept { return degree_; }
 
  private:
@@ -45,7 +47,7 @@ class Branch : public Node {
   static_assert(Arity >= 1 && Arity <= UINT8_MAX);
 
  public:
-  static constexpr std::size_t kArity = Arity;
+  static constexpr std::size_t kArity = Arity;  ///< The most children of a node.
 
   /// Constructs the `Node` part from `arguments`.
   template <class... Arguments>
@@ -58,7 +60,7 @@ class Branch : public Node {
     }
   }
 
-  /// A plain read, which is all that a search needs.
+  /// Returns a child by a plain read, which is all that a search needs.
   const Node* child(std::size_t index) const noexcept {
     return static_cast<const Node*>(links_[index].load());
   }

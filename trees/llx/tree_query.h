@@ -17,8 +17,10 @@ namespace grove {
 template <class, class, class, class>
 class DownTree;
 
-/// Takes an LLX of each inner node that the query opens, and one VLX at the end. If that succeeds,
-/// there was an instant at which all of them were in the tree with those children.
+/// One attempt at reading several nodes at one instant, which DownTree::query() passes to its
+/// function. Not for a search along one path, for which DownTree::read() is enough. It takes an LLX
+/// of each inner node that the query opens, and one VLX at the end. If that succeeds, there was an
+/// instant at which all of them were in the tree with those children.
 template <class Trunk>
 class TreeQuery {
   using Node = typename Trunk::Node;
@@ -28,12 +30,12 @@ class TreeQuery {
   TreeQuery(const TreeQuery&) = delete;
   TreeQuery& operator=(const TreeQuery&) = delete;
 
-  /// Null if the tree is empty. The entry needs no LLX: a root that is replaced is finalized, and a
-  /// root that is a leaf is a whole snapshot by itself.
+  /// Returns the root, or null if the tree is empty. The entry needs no LLX: a root that is
+  /// replaced is finalized, and a root that is a leaf is a whole snapshot by itself.
   const Node* root() const noexcept { return trunk_.root(); }
 
-  /// The node's children, good until the next call. There are none once the attempt is doomed, so
-  /// that a traversal ends early.
+  /// Returns the node's children, good until the next call. There are none once the attempt is
+  /// doomed, so that a traversal ends early.
   std::span<const Node* const> children(const Inner& node) {
     if (doomed_) return {};
     seen_.push_back(trunk_.domain.llx(trunk_.links(&node).record, [&] {

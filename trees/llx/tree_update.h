@@ -27,7 +27,8 @@ namespace grove {
 template <class, class, class, class>
 class DownTree;
 
-/// Describes the replacement of a connected set of nodes R by new nodes N (slide 8):
+/// One attempt at an update, which DownTree::update() passes to its function. DownTree has an
+/// example. It describes the replacement of a connected set of nodes R by new nodes N (slide 8):
 ///
 ///       parent              parent        target(parent, top)    LLX parent; top is in R
 ///         |                   |           take(node)             LLX node; it is in R
@@ -51,11 +52,12 @@ class TreeUpdate {
   TreeUpdate(const TreeUpdate&) = delete;
   TreeUpdate& operator=(const TreeUpdate&) = delete;
 
+  /// Frees the nodes that were made, unless they were installed.
   ~TreeUpdate() {
     for (const TreeNode* node : made_) trunk_.dispose(node);
   }
 
-  /// Where a search starts. Null if the tree is empty.
+  /// Returns the root, where a search starts, or null if the tree is empty.
   const Node* root() const noexcept { return trunk_.root(); }
 
   /// Chooses the subtree to replace, and takes its top. A null `parent` means that `top` is the
@@ -93,7 +95,7 @@ class TreeUpdate {
     return add_taken(node, {}).children();
   }
 
-  /// A new Leaf or Inner, which is freed unless the attempt succeeds.
+  /// Returns a new Leaf or Inner, which is freed unless the attempt succeeds.
   template <class T, class... Arguments>
     requires std::same_as<T, Leaf> || std::same_as<T, Inner>
   const T* make(Arguments&&... arguments) {
@@ -113,7 +115,7 @@ class TreeUpdate {
     top_ = top != nullptr ? top : made_.push_back(trunk_.make_vacant());
   }
 
-  /// For a dictionary with `size()` and a journal (core/journal.h): says that the attempt changes
+  /// Tells a dictionary with `size()` and a journal (core/journal.h) that the attempt changes
   /// `key`, whose value its search found to be `before`, or null, and whether the key remains.
   template <class Journal, class Key, class Value>
   void report(Journal& journal, const Key& key, const Value* before, bool remains) {

@@ -45,7 +45,7 @@ class ExternalTree {
     return value_in(node, key);
   }
 
-  /// At rest: checks that the keys are in order, and that no edge is marked.
+  /// Checks, while no operation runs, that the keys are in order, and that no edge is marked.
   Validation validate() const {
     const char* broken = nullptr;
     for_each_node([&](const Node* node, const Place& place) {
@@ -57,6 +57,7 @@ class ExternalTree {
     return {broken != nullptr ? broken : ""};
   }
 
+  /// Visits every node, and returns the size, depth and bytes of the tree.
   Shape shape() const {
     Shape shape;
     for_each_node([&](const Node* node, const Place& place) {

@@ -39,8 +39,16 @@ namespace detail::rivals {
 struct NoState {};
 }  // namespace detail::rivals
 
-/// A rival for experiments. Not for use in a program: it is unbalanced, so sorted keys make it a
-/// list. All operations are lock-free.
+/// The external binary tree of Natarajan and Mittal, as a rival for experiments. Not for use in a
+/// program: it is unbalanced, so sorted keys make it a list. All operations are lock-free.
+///
+/// It has only the operations on one key, for 8-byte integer keys and 8-byte values. Any thread may
+/// call them, and they are linearizable. Each takes time in proportion to the depth of its key, and
+/// may throw `std::bad_alloc`.
+///
+///     grove::NatarajanTree<std::int64_t, std::int64_t> tree;
+///     tree.insert(1, 10);
+///     assert(tree.find(1) == 10);
 template <class Key, class Value>
   requires detail::rivals::Words<Key, Value>
 class NatarajanTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::NoState> {
@@ -53,16 +61,16 @@ class NatarajanTree : public detail::rivals::ExternalTree<Key, Value, detail::ri
   using typename Base::Router;
 
  public:
-  /// Inserts the entry if its key is absent.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(Key key, Value value) {
     const std::optional<Value> old = store(key, value, false);
     return {!old, old.value_or(value)};
   }
 
-  /// Stores the entry, and returns the value that it replaced.
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(Key key, Value value) { return store(key, value, true); }
 
-  /// Removes the key, and returns its value.
+  /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(Key key) {
     auto guard = this->epochs_.pin();
     for (;;) {

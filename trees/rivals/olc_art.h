@@ -40,7 +40,16 @@
 
 namespace grove {
 
-/// A rival for experiments, with the operations on one key. All are blocking.
+/// An adaptive radix tree with optimistic lock coupling, as a rival for experiments. Not for a
+/// program that needs ordered queries or other keys. All operations are blocking.
+///
+/// It has only the operations on one key, for 8-byte integer keys and 8-byte values. Any thread may
+/// call them, and they are linearizable. Each takes time in proportion to the depth of its key, and
+/// may throw `std::bad_alloc`.
+///
+///     grove::OlcArt<std::int64_t, std::int64_t> tree;
+///     tree.insert(1, 10);
+///     assert(tree.find(1) == 10);
 template <class Key, class Value>
   requires detail::rivals::Words<Key, Value>
 class OlcArt {
@@ -48,10 +57,12 @@ class OlcArt {
   using Child = detail::art::Child;
 
  public:
+  /// Makes an empty tree.
   OlcArt() = default;
   OlcArt(const OlcArt&) = delete;
   OlcArt& operator=(const OlcArt&) = delete;
 
+  /// Frees all nodes. No operation may be running.
   ~OlcArt() {
     epochs_.drain();
     root_.for_each([](unsigned /*byte*/, Child child) { destroy(child); });
@@ -63,16 +74,16 @@ class OlcArt {
     return value_in(search<false>(key).child, key);
   }
 
-  /// Inserts the entry if its key is absent.
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(Key key, Value value) {
     const std::optional<Value> old = store(key, value, false);
     return {!old, old.value_or(value)};
   }
 
-  /// Stores the entry, and returns the value that it replaced.
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(Key key, Value value) { return store(key, value, true); }
 
-  /// Removes the key, and returns its value.
+  /// Removes `key`, and returns the value that it had, if any.
   std::optional<Value> erase(Key key) {
     auto guard = epochs_.pin();
     for (;;) {
@@ -86,7 +97,7 @@ class OlcArt {
     }
   }
 
-  /// At rest: checks the invariants, and that each child is where its key leads.
+  /// Checks, while no operation runs, the invariants, and that each child is where its key leads.
   Validation validate() const {
     const char* broken = check(&root_);
     return {broken != nullptr ? broken : ""};
