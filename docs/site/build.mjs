@@ -11,6 +11,7 @@ import { brokenLinks, unlinkPrivateClasses } from "./links.mjs";
 import { Page } from "./markdown.mjs";
 import { outline } from "./outline.mjs";
 import { installPlayers } from "./players.mjs";
+import { setDetailApart, undocumented } from "./reference.mjs";
 
 const HERE = path.dirname(fileURLToPath(import.meta.url));
 const THEME = "/usr/share/doxygen-awesome-css";
@@ -35,7 +36,7 @@ const MATHJAX_PARTS = [
 /** Whether the API reference describes a file. Others are listed if a page links to them. */
 const inReference = (file) =>
   /^(core|uc|trees|persistent)\/.*\.h$|^check\/(crash\/)?[^/]*\.h$/.test(file) &&
-  !/(test_variants|scratch|check\/random|check\/specification)\.h$/.test(file);
+  !/(\/test_\w+|_test_variants?|scratch|check\/random|check\/specification)\.h$/.test(file);
 
 /**
  * Writes pages and code to `stage`. Returns Doxygen's inputs in the navigation's order, each with
@@ -74,7 +75,8 @@ function stageSources(sources, players, stage, problems) {
   }
   const listings = [...listed].sort().map((file) => `/** \\example{lineno} ${file} */\n`);
   write(path.join(stage, "listings.dox"), listings.join(""));
-  for (const file of ["listings.dox", ...[...code].filter(inReference)]) inputs.set(file, file);
+  const reference = ["listings.dox", "theme/namespaces.dox", ...[...code].filter(inReference)];
+  for (const file of reference) inputs.set(file, file);
   return inputs;
 }
 
@@ -118,6 +120,8 @@ export function buildSite({ sources, figures, recordings }, out) {
     for (const file of figures) copy(file, path.join(stage, "figures", path.basename(file)));
     copy(path.join(HERE, "theme"), path.join(stage, "theme"));
     problems.push(...runDoxygen(stage, inputs, out));
+    const xml = path.join(stage, "xml");
+    if (fs.existsSync(xml)) problems.push(...undocumented(xml));
   } finally {
     fs.rmSync(stage, { recursive: true });
   }
@@ -125,5 +129,6 @@ export function buildSite({ sources, figures, recordings }, out) {
   for (const part of MATHJAX_PARTS) copy(path.join(MATHJAX, part), path.join(out, "mathjax", part));
   installPlayers(path.join(HERE, "player"), players, sources, out);
   unlinkPrivateClasses(out);
+  setDetailApart(out);
   return [...problems, ...brokenLinks(out)];
 }

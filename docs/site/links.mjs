@@ -28,6 +28,10 @@ export function unlinkPrivateClasses(folder) {
       html = html.replace(/<a href="#nested-classes">Classes<\/a>( &#124;)?/, "");
     }
     html = html.replace(
+      /<a href="((?:class|struct)grove\w+\.html)#\w+">More\.\.\.<\/a>/g,
+      (link, target) => (names.has(target) ? link : ""),
+    );
+    html = html.replace(
       /<a class="el" href="((?:class|struct)grove\w+\.html)[^"]*"[^>]*>(.*?)<\/a>/g,
       (link, target, text) => (names.has(target) ? link : text),
     );

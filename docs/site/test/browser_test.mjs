@@ -22,6 +22,7 @@ const generated = [
   "classgrove_1_1ElimAbTree.html",
   "conceptgrove_1_1Dictionary.html",
   "namespacegrove.html",
+  "namespacegrove_1_1detail.html",
   "files.html",
   "llx__scx_8h.html",
   "llx__scx_8h_source.html",

@@ -21,8 +21,8 @@ const SOUND = {
   "core/thing.h": [
     "/// @file",
     "namespace grove {",
-    "template <class T>\nconcept Any = true;",
-    "// [body]\nstruct Thing {};\n// [body]",
+    "/// Any type.\ntemplate <class T>\nconcept Any = true;",
+    "// [body]\n/// A thing.\nstruct Thing {};\n// [body]",
     "}\n",
   ].join("\n\n"),
   "core/thing_test.cc": "int main() {}\n",
@@ -83,6 +83,45 @@ test("a handout reads as its author wrote it", (context) => {
   assert.match(page("lab_01.html"), /<b><code>lock<\/code>.<\/b> Edit <code>thing.h<\/code>/);
   assert.match(page("lab_01.html").replace(/<.*?>/g, ""), /not \\player\{x\}/);
 });
+
+const header = (code) => ({ "core/new.h": `/// @file\n\nnamespace grove {\n${code}\n}\n` });
+
+test("grove::detail needs no descriptions, and has a part of its own", (context) => {
+  const { status, stderr, page } = build(
+    context,
+    header(`namespace detail {\nstruct Part {\n  void run();\n};\n}
+      /// Options.\nstruct Options {\n  static const int kSize = 1;  ///< A size.\n};
+      /// A preset.\nclass Preset : public Options {
+        int hidden_;\n public:\n  Preset(Preset&) = delete;\n  static const int kSize = 2;\n};`),
+  );
+  assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
+  for (const list of ["annotated.html", "annotated.js"]) {
+    assert.match(page(list), /structgrove_1_1Options/);
+    assert.doesNotMatch(page(list), /1_1detail/);
+  }
+  assert.match(page("navtreedata.js"), /"Internals[^"]*",\s*"namespacegrove_1_1detail.html"/);
+  assert.match(page("navtreeindex0.js"), /"structgrove_1_1detail_1_1Part.html":\[\d+,0\]/);
+});
+
+const UNDOCUMENTED = [
+  ["grove::Bare", "struct Bare {};"],
+  ["grove::Colour::kRed", "/// A colour.\nenum class Colour { kRed };"],
+  ["grove::run", "void run();"],
+  ["grove::Small", "template <class T>\nconcept Small = true;"],
+  ["grove::Tree::size", "/// A tree.\nstruct Tree {\n  int size();\n};"],
+  [
+    "grove::Tree::inherited",
+    "namespace detail {\nstruct Base {\n  int inherited();\n};\n}\n" +
+      "/// A tree.\nstruct Tree : detail::Base {};",
+  ],
+];
+for (const [name, code] of UNDOCUMENTED) {
+  test(`${name} without a description fails the build`, (context) => {
+    const { status, stderr } = build(context, header(code));
+    assert.match(stderr, new RegExp(`^core/new.h:\\d+: the public name ${name} is not documented`));
+    assert.equal(status, 1);
+  });
+}
 
 const FAULTS = [
   ["[a](gone.md)", /docs\/bad.md:3: broken link: there is no file docs\/gone.md/],

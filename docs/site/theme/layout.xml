@@ -4,7 +4,7 @@
     <tab type="pages" visible="yes" title="" intro=""/>
     <tab type="usergroup" title="API reference">
       <tab type="classlist" visible="yes" title="Classes"
-           intro="Everything outside grove::detail is public."/>
+           intro="The public classes. Those of grove::detail are under Internals."/>
       <tab type="concepts" visible="yes" title="Concepts"/>
       <tab type="namespacelist" visible="yes" title="Namespaces"
            intro="Everything outside grove::detail is public."/>
