@@ -44,7 +44,7 @@ namespace grove {
 ///   *wait-free* ones each does.
 /// - **Exceptions.** It throws what an allocation, a copy, a comparison or a function that you pass
 ///   throws, and has then had no effect. It may throw `std::length_error` if more than 4,096 live
-///   threads have used Grove.
+///   threads have used a dictionary.
 template <class Derived, class Key, class Value, class Compare>
 class Navigation : public Queries<Derived, Key, Value> {
   using Reads = Queries<Derived, Key, Value>;

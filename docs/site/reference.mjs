@@ -80,6 +80,8 @@ export function undocumented(folder) {
 // Doxygen's navigation is a tree of `[title, link, children]`. The children are null, an array, or
 // the name of a script that holds the array. An index gives each link's position in the tree.
 
+const isDetail = (link) => link.includes("grove_1_1detail");
+
 const ARRAY = /(?<==\s*)\[[^]*?\n\](?=;)/;
 const readArray = (file) => JSON.parse(ARRAY.exec(read(file))[0]);
 
@@ -92,11 +94,14 @@ function editArray(file, change) {
   );
 }
 
-/** Writes the index anew. A link that occurs twice gets its first position. */
+/**
+ * Writes the index anew. A link that occurs twice gets its first position, or its last
+ * if it is in `grove::detail`, whose classes are also listed under their headers.
+ */
 function indexNavigation(folder) {
   const positions = new Map();
   const visit = ([, link, children], position) => {
-    if (link && !positions.has(link)) positions.set(link, position);
+    if (link && (!positions.has(link) || isDetail(link))) positions.set(link, position);
     const nodes =
       typeof children === "string" ? readArray(path.join(folder, `${children}.js`)) : children;
     nodes?.forEach((node, i) => visit(node, [...position, i]));
@@ -138,7 +143,7 @@ export function setDetailApart(folder) {
   for (const name of ["annotated.html", "concepts.html"]) {
     if (!fs.existsSync(file(name))) continue;
     const rows = /^<tr id="row_[^\n]*?<a class="el" href="([^"]*)"[^]*?<\/tr>\n/gm;
-    const keep = (row, link) => (link.includes("grove_1_1detail") ? "" : row);
+    const keep = (row, link) => (isDetail(link) ? "" : row);
     write(file(name), read(file(name)).replace(rows, keep));
   }
   editArray(file("navtreedata.js"), ([[, , parts]]) =>
