@@ -1,15 +1,25 @@
 """Tests that run real code under the controlled scheduler. docs/checking.md is their manual."""
 
+load("@grove_system//:defs.bzl", "IS_CLANG")
 load("@rules_cc//cc:defs.bzl", "cc_test")
 load("//check/contract:defs.bzl", "contract_test")
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "in_grove")
+load("//tools:defs.bzl", "BASELINE_COPTS", "NOT_UNDER_SANITIZERS", "in_grove")
 load(":rules.bzl", "mutated_sources", "sources", "text_file")
 
-# Makes each access to memory call a hook: see scheduler/hooks/entry_points.h.
-SEAM_COPTS = [
-    "-fsanitize=thread",
+_GCC_COPTS = [
     "--param=tsan-instrument-func-entry-exit=0",
     "-Wno-tsan",
+]
+
+_CLANG_COPTS = [
+    "-fno-sanitize-thread-func-entry-exit",
+    # A form of debugging information that GCC's libbacktrace reads, with the functions' full names.
+    "-fdebug-default-version=4",
+    "-fdebug-info-for-profiling",
+]
+
+# Makes each access to memory call a hook: see scheduler/hooks/entry_points.h.
+SEAM_COPTS = ["-fsanitize=thread"] + (_CLANG_COPTS if IS_CLANG else _GCC_COPTS) + [
     # Lines and frames for reports.
     "-g1",
     # Short copies would otherwise be expanded after instrumentation, and go unseen.
@@ -19,11 +29,9 @@ SEAM_COPTS = [
     "-fno-builtin-memset",
 ]
 
-# The compiler options of code that runs under the scheduler.
-INSTRUMENTED_COPTS = SEAM_COPTS + [
-    "-fsanitize-coverage=trace-pc",
-    # The same code on every machine, with its assertions.
-    "-march=x86-64",
+# The compiler options of code that runs under the scheduler. It is the same code on every machine
+# of an architecture, and has its assertions.
+INSTRUMENTED_COPTS = SEAM_COPTS + ["-fsanitize-coverage=trace-pc"] + BASELINE_COPTS + [
     "-O1",
     "-UNDEBUG",
 ]

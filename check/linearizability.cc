@@ -8,7 +8,7 @@
 
 #include "check/linearizability.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

@@ -1,7 +1,6 @@
 """The rules behind the macros of defs.bzl."""
 
-# Bazel 4 has this built in, and its rules_cc does not offer it.
-_CcInfo = CcInfo  # buildifier: disable=native-cc-info
+load("@grove_system//:defs.bzl", _CcInfo = "CC_INFO")
 
 def _workspace_headers(ctx):
     contexts = [dep[_CcInfo].compilation_context for dep in ctx.attr.deps]

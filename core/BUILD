@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "scheduled_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_benchmark", "grove_test")
 
@@ -434,7 +435,6 @@ grove_test(
 )
 
 # It compiles its program and plugins itself, with flags that Bazel's rules do not offer.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "modules_test",
     srcs = ["modules_test.sh"],

@@ -1,3 +1,5 @@
+load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 load(":site/site.bzl", "site")
 
@@ -28,8 +30,6 @@ site(
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
 
-# Bazel 4 has no rules_shell to load it from.
-# buildifier: disable=native-sh-binary
 sh_binary(
     name = "open",
     srcs = ["site/open.sh"],
@@ -39,7 +39,6 @@ sh_binary(
 )
 
 [
-    # buildifier: disable=native-sh-test
     sh_test(
         name = name,
         srcs = ["site/test/node.sh"],
@@ -53,7 +52,6 @@ sh_binary(
     }.items()
 ]
 
-# buildifier: disable=native-sh-test
 sh_test(
     name = "open_test",
     size = "small",
@@ -65,7 +63,6 @@ sh_test(
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
 
-# buildifier: disable=native-sh-test
 sh_test(
     name = "solutions_test",
     size = "small",

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_benchmark")
 load(":defs.bzl", "UNTIMED_COPTS")
 
@@ -70,6 +71,7 @@ cc_library(
         "//experiments/input:text",
         "//experiments/jobs:runner",
         "//experiments/report",
+        "//tools:libcds_absence",
     ],
 )
 
@@ -169,8 +171,6 @@ cc_library(
 
 TESTED = [prefix + program for prefix in ("tested_", "faulty_") for program in PROGRAMS]
 
-# Bazel 4 has no rules_shell to load it from.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "end_to_end_test",
     size = "medium",
@@ -183,7 +183,6 @@ sh_test(
 )
 
 # Its workers take minutes to build, so it is left out of `//...`, and CI names it.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "reproduce_test",
     size = "medium",

@@ -1,7 +1,7 @@
 // The default grid of `compare` as a Google Benchmark program. One iteration is one operation.
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

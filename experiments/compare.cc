@@ -1,6 +1,6 @@
 // Runs the structures side by side and reports. docs/experiments.md is the manual.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -61,6 +61,9 @@ int compare(int argc, char** argv) {
   }
   enter_working_directory();
 
+#if defined(GROVE_WITHOUT_LIBCDS)
+  fmt::print(stderr, "compare: note: this build has no libcds, so it lacks the rivals cds-*\n");
+#endif
   std::vector<std::string> notes;
   const Plan plan = make_plan(*flags, notes);
   for (const std::string& note : notes) fmt::print(stderr, "compare: note: {}\n", note);

@@ -1,3 +1,5 @@
+load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 
 exports_files(glob(["*.md"]))
@@ -18,8 +20,6 @@ LABS = [
     "14-memory-orders",
 ]
 
-# Bazel 4 has no rules_shell to load these rules from.
-# buildifier: disable=native-sh-binary
 sh_binary(
     name = "grade",
     srcs = ["tools/grade.sh"],
@@ -27,13 +27,11 @@ sh_binary(
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
 
-# buildifier: disable=native-sh-binary
 sh_binary(
     name = "handout",
     srcs = ["tools/handout.sh"],
 )
 
-# buildifier: disable=native-sh-test
 sh_test(
     name = "handout_test",
     size = "small",
@@ -49,7 +47,6 @@ sh_test(
 WITH_SOLUTIONS = glob(["tools/grade_test.*"])
 
 [
-    # buildifier: disable=native-sh-test
     sh_test(
         name = "grade_test",
         srcs = [script],

@@ -1,6 +1,7 @@
 """The macro that makes a folder a lab. README.md in this folder is its manual."""
 
 load("@rules_cc//cc:defs.bzl", "cc_library", "cc_test")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "INSTRUMENTED_COPTS")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 load(":kit.bzl", "kit")
@@ -81,9 +82,7 @@ def lab(name, points, helpers = []):
     _answer_test("solution", solution, header, sources, size = "medium", tags = [])
     files = [":kit", skeleton, solution, "answers/wrong_answers.txt"]
 
-    # Bazel 4 has no rules_shell to load it from.
-    # buildifier: disable=native-sh-test
-    native.sh_test(
+    sh_test(
         name = "proof",
         srcs = ["//lectures/harness:prove.sh"],
         args = ["$(rootpath %s)" % file for file in files],

@@ -1,7 +1,6 @@
 """What it takes to build an answer to a lab without Bazel. harness/submission.sh reads it."""
 
-# Bazel 4 has this built in, and its rules_cc does not offer it.
-_CcInfo = CcInfo  # buildifier: disable=native-cc-info
+load("@grove_system//:defs.bzl", _CcInfo = "CC_INFO")
 
 def _kit(ctx):
     inputs = ctx.attr.tests[_CcInfo].linking_context.linker_inputs.to_list()

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "INSTRUMENTED_COPTS", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
@@ -256,8 +257,6 @@ scheduled_test(
     deps = [":crash_cases"],
 )
 
-# Bazel 4 has no rules_shell to load it from.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "pool_tool_test",
     size = "small",

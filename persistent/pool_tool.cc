@@ -1,6 +1,6 @@
 // `pool check|stats|dump|compact FILE`: inspects a pool without changing it, or shrinks it.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,7 @@
-# Debian's libraries as Bazel targets. Their headers are on the compiler's own search path, and
+# The system's libraries as Bazel targets. Their headers are on the compiler's own search path, and
 # setup.sh installs them.
 
+load("@grove_system//:defs.bzl", "BACKTRACE_LINKOPTS", "HAS_LIBCDS")
 load("@rules_cc//cc:defs.bzl", "cc_library")
 
 package(default_visibility = ["//visibility:public"])
@@ -91,6 +92,12 @@ cc_library(
     deps = [":pthread"],
 )
 
+# For code that must know whether libcds's rivals are left out.
+cc_library(
+    name = "libcds_absence",
+    defines = [] if HAS_LIBCDS else ["GROVE_WITHOUT_LIBCDS"],
+)
+
 cc_library(
     name = "tbb",
     linkopts = ["-ltbb"],
@@ -104,5 +111,5 @@ cc_library(
 # Comes with g++.
 cc_library(
     name = "backtrace",
-    linkopts = ["-lbacktrace"],
+    linkopts = BACKTRACE_LINKOPTS,
 )

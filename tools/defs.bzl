@@ -1,5 +1,6 @@
 """The kinds of program that Grove builds."""
 
+load("@grove_system//:defs.bzl", "ARCHITECTURE")
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_test")
 
 def in_grove(label):
@@ -18,6 +19,12 @@ SINGLE_THREADED = select({
     in_grove("//tools:tsan"): [in_grove("//tools:incompatible")],
     "//conditions:default": [],
 })
+
+# For the `copts` of code that must run on any processor of this architecture.
+BASELINE_COPTS = {
+    "aarch64": ["-march=armv8-a"],
+    "x86_64": ["-march=x86-64"],
+}.get(ARCHITECTURE, [])
 
 # For the `copts` of code that is timed.
 BENCHMARK_COPTS = select({

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
 
 package(
@@ -76,8 +77,6 @@ cc_binary(
     ],
 )
 
-# Bazel 4 has no rules_shell to load it from.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "bites_test",
     size = "small",

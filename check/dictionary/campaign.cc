@@ -1,6 +1,6 @@
 // The scheduled half of `dictionary_test`: how its budget is spent, and what counts as a pass.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "check/dictionary/stage.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,6 +1,6 @@
 #include "check/dictionary/usual_order.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdint>

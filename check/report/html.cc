@@ -1,6 +1,6 @@
 // A timeline as one self-contained page. Time runs downwards, and each operation is a bar.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string_view>

@@ -1,6 +1,6 @@
 #include "check/report/publish.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

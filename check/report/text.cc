@@ -1,6 +1,6 @@
 // A timeline for the terminal: one column a thread, and the source at each switch as a footnote.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Atomic operations in a weak memory model: the policy chooses among what the model allows, and a
 // trace says which orders would have allowed less.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

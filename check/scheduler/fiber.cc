@@ -1,7 +1,5 @@
 #include "check/scheduler/fiber.h"
 
-#include <asm/hwcap2.h>
-#include <asm/prctl.h>
 #include <cxxabi.h>
 #include <pthread.h>
 #include <sys/auxv.h>
@@ -14,6 +12,11 @@
 #include <csignal>
 #include <cstring>
 #include <system_error>
+
+#if defined(__x86_64__)
+#include <asm/hwcap2.h>
+#include <asm/prctl.h>
+#endif
 
 #include "check/scheduler/hooks/original.h"
 
@@ -40,6 +43,44 @@ struct Donation {
   std::atomic<void*> thread_pointer = nullptr;
 };
 
+#if defined(__x86_64__)
+
+void sleep_in_kernel() {
+  long call = SYS_pause;
+  asm volatile("syscall" : "+a"(call) : : "rcx", "r11", "memory");
+}
+
+bool can_write_thread_pointer() { return (getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE) != 0; }
+
+void set_thread_pointer(void* pointer, bool directly) {
+  if (directly) {
+    asm volatile("wrfsbase %0" : : "r"(pointer) : "memory");
+  } else {
+    long call = SYS_arch_prctl;
+    asm volatile("syscall" : "+a"(call) : "D"(ARCH_SET_FS), "S"(pointer) : "rcx", "r11", "memory");
+  }
+}
+
+#elif defined(__aarch64__)
+
+/// There is no `pause` call here, so this polls no files, without a timeout.
+void sleep_in_kernel() {
+  asm volatile("mov x0, #0; mov x1, #0; mov x2, #0; mov x3, #0; mov x8, %0; svc #0"
+               :
+               : "i"(SYS_ppoll)
+               : "x0", "x1", "x2", "x3", "x8", "memory");
+}
+
+bool can_write_thread_pointer() { return true; }
+
+void set_thread_pointer(void* pointer, bool /*directly*/) {
+  asm volatile("msr tpidr_el0, %0" : : "r"(pointer) : "memory");
+}
+
+#else
+#error "The scheduler runs on x86-64 and arm64 only."
+#endif
+
 void* donate(void* argument) {
   sigset_t all;
   sigfillset(&all);
@@ -48,26 +89,14 @@ void* donate(void* argument) {
   donation.exceptions = abi::__cxa_get_globals();
   donation.thread_pointer = __builtin_thread_pointer();
   // A bare system call, because the library's pause() writes to the storage just given away.
-  for (;;) {
-    long call = SYS_pause;
-    asm volatile("syscall" : "+a"(call) : : "rcx", "r11", "memory");
-  }
-}
-
-void set_thread_pointer(void* pointer, bool has_wrfsbase) {
-  if (has_wrfsbase) {
-    asm volatile("wrfsbase %0" : : "r"(pointer) : "memory");
-  } else {
-    long call = SYS_arch_prctl;
-    asm volatile("syscall" : "+a"(call) : "D"(ARCH_SET_FS), "S"(pointer) : "rcx", "r11", "memory");
-  }
+  for (;;) sleep_in_kernel();
 }
 
 }  // namespace
 
 Fiber::Fiber()
     : thread_pointer_(static_cast<std::byte*>(__builtin_thread_pointer())),
-      has_wrfsbase_((getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE) != 0) {}
+      switches_directly_(can_write_thread_pointer()) {}
 
 Fiber::Fiber(int place) : Fiber() {
   std::byte* const base = map_at(kFibersBase + place * kFiberBytes, kFiberBytes);
@@ -107,7 +136,7 @@ void Fiber::restart(void (*entry)()) {
 
 void Fiber::switch_to(Fiber& next) {
   Switch out{this, &next};
-  set_thread_pointer(next.thread_pointer_, has_wrfsbase_);
+  set_thread_pointer(next.thread_pointer_, switches_directly_);
   const transfer_t in = jump_fcontext(next.context_, &out);
   static_cast<Switch*>(in.data)->from->context_ = in.fctx;
 }

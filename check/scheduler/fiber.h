@@ -42,7 +42,7 @@ class Fiber {
   void* exceptions_ = nullptr;  // The C++ runtime's record of those in flight on this thread.
   void* context_ = nullptr;
   void (*entry_)() = nullptr;
-  bool has_wrfsbase_;
+  bool switches_directly_;  // Whether setting the thread pointer takes no system call.
 };
 
 }  // namespace grove::detail::checker

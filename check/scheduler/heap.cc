@@ -1,6 +1,6 @@
 #include "check/scheduler/heap.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

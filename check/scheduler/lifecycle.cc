@@ -1,6 +1,6 @@
 // How runs and their threads begin and end.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 // What the scheduler checks about memory.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "check/scheduler/scheduler.h"
 

@@ -1,6 +1,6 @@
 #include "check/scheduler/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "check/scheduler/address_space.h"
 #include "check/scheduler/scanner.h"

@@ -2,7 +2,7 @@
 
 #include "check/scheduler/scheduler.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

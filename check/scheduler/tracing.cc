@@ -1,6 +1,6 @@
 // How the replay of a failure is written down.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "dictionary_test")
 
 cc_library(
@@ -47,8 +48,6 @@ cc_binary(
     deps = ["//trees/abtree:elim_abtree"],
 )
 
-# Bazel 4 has no rules_shell to load it from.
-# buildifier: disable=native-sh-test
 sh_test(
     name = "quick_start_test",
     size = "small",

@@ -13,8 +13,19 @@ import { outline } from "./outline.mjs";
 import { installPlayers } from "./players.mjs";
 
 const HERE = path.dirname(fileURLToPath(import.meta.url));
+
+// conda-forge has no package of this theme. Without it the site has Doxygen's own looks.
 const THEME = "/usr/share/doxygen-awesome-css";
-const MATHJAX = "/usr/share/javascript/mathjax";
+const WITHOUT_THEME = [
+  "HTML_EXTRA_STYLESHEET = theme/plain.css theme/grove.css",
+  "HTML_EXTRA_FILES =",
+];
+
+// Where Debian has it, and where a conda environment that holds this Node.js does.
+const MATHJAX = [
+  "/usr/share/javascript/mathjax",
+  path.resolve(process.execPath, "../../lib/mathjax"),
+].find((folder) => fs.existsSync(path.join(folder, "MathJax.js")));
 
 // What TeX input and SVG output load: 2 of MathJax's 54 MB.
 const MATHJAX_PARTS = [
@@ -85,6 +96,11 @@ function runDoxygen(stage, inputs, out) {
     `INPUT = ${[...inputs.keys()].map((file) => `"${file}"`).join(" ")}`,
     `HTML_OUTPUT = "${path.resolve(out)}"`,
   ];
+  if (!fs.existsSync(THEME)) {
+    settings.push(...WITHOUT_THEME);
+    const header = path.join(stage, "theme/header.html");
+    write(header, read(header).replace(/^<script.*awesome.*\n/gim, ""));
+  }
   const run = spawnSync("doxygen", ["-"], {
     cwd: stage,
     input: settings.join("\n") + "\n",
@@ -106,8 +122,7 @@ function runDoxygen(stage, inputs, out) {
  * `sources` maps paths in the repository to files; `figures` and `recordings` are lists of files.
  */
 export function buildSite({ sources, figures, recordings }, out) {
-  const missing = [THEME, MATHJAX].filter((folder) => !fs.existsSync(folder));
-  if (missing.length > 0) return missing.map((folder) => `${folder} is missing: run ./setup.sh`);
+  if (!MATHJAX) return ["MathJax 2 is missing: run ./setup.sh"];
 
   const players = recordings.map((file) => JSON.parse(read(file)));
   const stage = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "grove-site-")));

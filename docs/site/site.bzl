@@ -8,11 +8,11 @@ def _in_repository(file):
 def _site_impl(ctx):
     html = ctx.actions.declare_directory("html")
     manifest = ctx.actions.declare_file(ctx.label.name + ".json")
-    ctx.actions.write(manifest, struct(
+    ctx.actions.write(manifest, json.encode(struct(
         sources = {_in_repository(file): file.path for file in ctx.files.srcs},
         figures = [file.path for file in ctx.files.figures],
         recordings = [file.path for file in ctx.files.recordings],
-    ).to_json())
+    )))
     ctx.actions.run_shell(
         command = 'node "$@"',
         arguments = [ctx.file.main.path, manifest.path, html.path],

@@ -20,6 +20,7 @@ cc_library(
         "//experiments/jobs:job",
         "//experiments/model:parameters",
         "//tools:fmt",
+        "//tools:libcds_absence",
     ],
 )
 

@@ -1,11 +1,12 @@
 // Srivastava and Brown, "Elimination (a,b)-trees with fast, durable updates".
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "experiments/claims/published.h"
+#include "experiments/claims/rivals.h"
 #include "experiments/claims/study.h"
 
 namespace grove::detail::experiments {
@@ -13,9 +14,9 @@ namespace {
 
 const std::string kOcc = "occ-abtree-paper";
 const std::string kElim = "elim-abtree-paper";
-const Names kBinaryTrees = {"chromatic-paper", "cds-bronson", "natarajan", "dgt"};
+const Names kBinaryTrees = {"chromatic-paper", kAvlRival, "natarajan", "dgt"};
 const Names kField = {kOcc,        kElim,     "lf-abtree-paper", "c-ist-paper",
-                      "catree",    "olc-art", "chromatic-paper", "cds-bronson",
+                      "catree",    "olc-art", "chromatic-paper", kAvlRival,
                       "natarajan", "dgt"};
 
 constexpr unsigned kPapersThreads = 144;
@@ -121,7 +122,7 @@ const Claimed kA3({
           study.check("The fastest binary tree over the slower ABtree", greatest(shares),
                       at_most(0.7), "about 0.5");
           const Workload large = update_workload(Universe::range(2 * study.keys_beyond_cache()), 5);
-          const Readings cache = study.misses({{kOcc, "chromatic-paper", "cds-bronson"}, {large}});
+          const Readings cache = study.misses({{kOcc, "chromatic-paper", kAvlRival}, {large}});
           const std::vector<Estimate> misses = cache.each("llc_misses");
           study.check("The better binary tree's misses over the OCC-ABtree's",
                       least({misses[1] / misses[0], misses[2] / misses[0]}), over(1));

@@ -1,10 +1,11 @@
 // Sagonas and Winblad, "Contention Adapting Search Trees".
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
 #include "experiments/claims/published.h"
+#include "experiments/claims/rivals.h"
 #include "experiments/claims/study.h"
 
 namespace grove::detail::experiments {
@@ -40,16 +41,18 @@ const Claimed kC1({
            "structures have longer paths, and allocate at each update.",
     .study =
         [](Study& study) {
+          Names structures = {"catree", "locked-malloc", "chromatic6"};
+          if (kHasLibcds) structures.emplace_back("cds-skiplist");
           const Readings run =
-              study.measure({{"catree", "locked-malloc", "chromatic6", "cds-skiplist"},
-                             {reading(70, study.scaled(20'000, 2'000'000))},
-                             {1},
-                             2});
+              study.measure({structures, {reading(70, study.scaled(20'000, 2'000'000))}, {1}, 2});
           study.check("Over the locked AVL tree", run.mops("catree") / run.mops("locked-malloc"),
                       at_least(0.9), "about 1");
           study.check("Over the chromatic tree", run.mops("catree") / run.mops("chromatic6"),
                       over(1));
-          study.check("Over the skip list", run.mops("catree") / run.mops("cds-skiplist"), over(1));
+          if (kHasLibcds) {
+            study.check("Over the skip list", run.mops("catree") / run.mops("cds-skiplist"),
+                        over(1));
+          }
           study.plot(run.bars("One thread"));
         },
 });

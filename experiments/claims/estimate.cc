@@ -1,6 +1,6 @@
 #include "experiments/claims/estimate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,12 +1,13 @@
 // Prokopec, Brown and Alistarh, "Analysis and Evaluation of Non-Blocking Interpolation Search
 // Trees".
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "experiments/claims/rivals.h"
 #include "experiments/claims/study.h"
 
 namespace grove::detail::experiments {
@@ -14,8 +15,8 @@ namespace {
 
 const std::string kIst = "c-ist-paper";
 const std::string kLockFree = "lf-abtree-paper";
-const Names kThreeKinds = {kIst, kLockFree, "chromatic-paper", "cds-bronson"};
-const Names kInspected = {kIst, kLockFree, "chromatic-paper", "cds-bronson-counted"};
+const Names kThreeKinds = {kIst, kLockFree, "chromatic-paper", kAvlRival};
+const Names kInspected = {kIst, kLockFree, "chromatic-paper", kInspectedAvlRival};
 
 /// Four Xeon 8160s, with 192 hardware threads.
 constexpr model::Topology kIstMachine{.cores_per_socket = 24, .threads_per_core = 2};

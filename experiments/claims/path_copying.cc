@@ -1,6 +1,6 @@
 // Kokorin, Brown, Fedorov and Aksenov, "Unexpected Scaling in Path Copying Trees".
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

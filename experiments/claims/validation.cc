@@ -1,6 +1,6 @@
 // The multicore model against Valgrind, the clock, a formula and published figures.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

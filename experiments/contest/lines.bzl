@@ -1,7 +1,6 @@
 """Counts the lines of each design at build time, so that the verdict's table cannot go stale."""
 
-# Bazel 4 has this built in, and its rules_cc does not offer it.
-_CcInfo = CcInfo  # buildifier: disable=native-cc-info
+load("@grove_system//:defs.bzl", _CcInfo = "CC_INFO")
 
 _SOURCE = r"""
 exec >"$1"

@@ -1,6 +1,6 @@
 // `verdict`: when is a universal construction enough? docs/verdict.md is the manual.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "experiments/contest/page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "experiments/engine/machine.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <sys/times.h>

@@ -1,6 +1,6 @@
 #include "experiments/engine/specimen.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

@@ -1,6 +1,7 @@
 #include "experiments/input/column.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdint>

@@ -1,6 +1,6 @@
 #include "experiments/jobs/job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,7 @@
 // The scoreboard as a page.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // Tests the papers' claims and reports. docs/claims.md is the manual.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -9,6 +9,7 @@
 #include <set>
 #include <stdexcept>
 
+#include "experiments/claims/rivals.h"
 #include "experiments/console.h"
 #include "experiments/input/text.h"
 #include "experiments/jobs/runner.h"
@@ -153,6 +154,7 @@ int reproduce(int argc, char** argv) {
     return EXIT_SUCCESS;
   }
   enter_working_directory();
+  if (!kHasLibcds) fmt::print(stderr, "reproduce: note: {}\n", kWithoutLibcds);
   if (!request->shard) check_gnuplot();
   Store store = request->merge.empty() ? resumed(*request) : merged(*request);
   std::vector<Job> jobs = jobs_for(*request, store.host());

@@ -1,6 +1,7 @@
 #include "experiments/reproduction/request.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

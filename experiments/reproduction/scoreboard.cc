@@ -1,6 +1,7 @@
 #include "experiments/reproduction/scoreboard.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

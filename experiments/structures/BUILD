@@ -3,7 +3,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//experiments:defs.bzl", "SIMULATED_COPTS")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
-load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "RIVAL", "SEQUENTIAL", "registering_library", "registry", "structure")
+load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "RIVAL", "SEQUENTIAL", "libcds_library", "registering_library", "registry", "structure")
 
 package(default_visibility = ["//experiments:__subpackages__"])
 
@@ -290,27 +290,25 @@ registering_library(
     ],
 )
 
-registering_library(
+libcds_library(
     name = "libcds",
     srcs = [
         "libcds.cc",
         "libcds.h",
     ],
-    deps = ["//tools:libcds"],
 )
 
-registering_library(
+libcds_library(
     name = "libcds_counted",
     srcs = [
         "libcds.h",
         "libcds_counted.cc",
     ],
     copts = ["-O1"],
-    deps = ["//tools:libcds"],
 )
 
 # The claims need the binary tree of their papers with more threads than most machines have.
-registering_library(
+libcds_library(
     name = "libcds_simulated",
     srcs = [
         "libcds.h",
@@ -318,10 +316,7 @@ registering_library(
     ],
     copts = SIMULATED_COPTS,
     target_compatible_with = NOT_UNDER_SANITIZERS,
-    deps = [
-        "//experiments/model:prelude",
-        "//tools:libcds",
-    ],
+    deps = ["//experiments/model:prelude"],
 )
 
 cc_library(

@@ -1,5 +1,6 @@
 """Turns a table of structures into a library that registers them all."""
 
+load("@grove_system//:defs.bzl", "HAS_LIBCDS")
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//experiments:defs.bzl", "SIMULATED_COPTS", "TIMED_COPTS")
 load("//tools:defs.bzl", "BENCHMARK_COPTS", "NOT_UNDER_SANITIZERS")
@@ -81,6 +82,19 @@ def registering_library(name, srcs, deps = [], copts = TIMED_COPTS, **kwargs):
         alwayslink = True,
         **kwargs
     )
+
+def libcds_library(name, deps = [], **kwargs):
+    """A `registering_library` that uses libcds, and is empty on a system without it.
+
+    Args:
+      name: the target.
+      deps: what it needs besides the engine and libcds.
+      **kwargs: passed to `registering_library`.
+    """
+    if HAS_LIBCDS:
+        registering_library(name = name, deps = deps + ["//tools:libcds"], **kwargs)
+    else:
+        cc_library(name = name)
 
 def _generated(name, members, deps = [], **kwargs):
     """Registers structures that have one library."""

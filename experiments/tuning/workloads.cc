@@ -2,6 +2,7 @@
 // Arguments choose rows by their first word.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <chrono>

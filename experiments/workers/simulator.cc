@@ -1,6 +1,6 @@
 // The procedures that run registered structures on the multicore model.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

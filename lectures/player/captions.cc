@@ -1,6 +1,6 @@
 #include "lectures/player/captions.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstddef>
 #include <string_view>

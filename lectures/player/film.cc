@@ -1,6 +1,6 @@
 #include "lectures/player/film.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 """Packs libraries, programs and the files of `files/` into grove.tar.gz."""
 
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
+load("//tools:defs.bzl", "BASELINE_COPTS", "NOT_UNDER_SANITIZERS")
 
 _CodeInfo = provider("A library's code.", fields = {"files": "Its own and its dependencies'."})
 
@@ -114,7 +114,7 @@ def distribution(name, version, header_only, durable, programs):
     cc_library(
         name = name + ".archive",
         srcs = [name + ".sources"],
-        copts = ["-march=x86-64", "-fPIC"],
+        copts = BASELINE_COPTS + ["-fPIC"],
         features = ["-supports_pic"],
         linkstatic = True,
         deps = [durable],

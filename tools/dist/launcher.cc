@@ -16,13 +16,17 @@ namespace {
 constexpr int kExitRefused = 2;
 constexpr char kFromBin[] = "/../libexec/grove/compare";
 
+#if defined(__x86_64__)
+
+#define GROVE_BASELINE [[gnu::target("arch=x86-64")]]
+
 // A macro that is defined expands to "1", and any other to its own name.
 #define GROVE_TEXT(text) #text
 #define GROVE_NEED(macro, name) \
   if (GROVE_TEXT(macro)[0] == '1' && !__builtin_cpu_supports(name)) return name
 
 /// The first missing extension among those that a compiler uses unasked, or null.
-[[gnu::target("arch=x86-64")]] const char* missing_extension() {
+GROVE_BASELINE const char* missing_extension() {
   GROVE_NEED(__SSE3__, "sse3");
   GROVE_NEED(__SSSE3__, "ssse3");
   GROVE_NEED(__SSE4_1__, "sse4.1");
@@ -52,9 +56,18 @@ constexpr char kFromBin[] = "/../libexec/grove/compare";
   return nullptr;
 }
 
+#else
+
+#define GROVE_BASELINE
+
+/// Only the extensions of x86-64 are checked.
+const char* missing_extension() { return nullptr; }
+
+#endif
+
 }  // namespace
 
-[[gnu::target("arch=x86-64")]] int main(int /*argc*/, char** argv) {
+GROVE_BASELINE int main(int /*argc*/, char** argv) {
   if (const char* missing = missing_extension()) {
     std::fprintf(stderr,
                  "grove-compare: this copy was built for a processor with %s, which this one "

@@ -1,1 +1,1 @@
-# Repository rules that let Debian's Bazel work without a network.
+# What lets Bazel work without a network: repositories.bzl for Bazel 4, and bazelrc for Bazel 7.

@@ -1,4 +1,4 @@
-"""Local stand-ins for the three repositories that Bazel's built-in workspace downloads."""
+"""Local stand-ins for rules_shell and for the three repositories that Bazel 4 itself downloads."""
 
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "maybe")
 
@@ -41,6 +41,11 @@ def _rules_java_impl(ctx):
         kinds = ["binary", "import", "library", "proto_library", "runtime", "test", "toolchain"]
         _forward_native_rules(ctx, "java", ["java_" + kind for kind in kinds])
 
+def _rules_shell_impl(ctx):
+    ctx.file("shell/BUILD")
+    for rule in ["sh_binary", "sh_library", "sh_test"]:
+        ctx.file("shell/%s.bzl" % rule, _FORWARD.format(rule = rule))
+
 def _coverage_tools_impl(ctx):
     # Every test rule depends on these two names, but only `bazel coverage` runs them.
     ctx.file("BUILD", "\n".join([
@@ -50,11 +55,13 @@ def _coverage_tools_impl(ctx):
 
 _rules_cc = repository_rule(implementation = _rules_cc_impl, local = True)
 _rules_java = repository_rule(implementation = _rules_java_impl, local = True)
+_rules_shell = repository_rule(implementation = _rules_shell_impl)
 _coverage_tools = repository_rule(implementation = _coverage_tools_impl)
 
 # buildifier: disable=unnamed-macro
 def offline_repositories():
-    """Defines rules_cc, rules_java and remote_coverage_tools, unless the workspace already has."""
+    """Defines each of the four, unless the workspace already has."""
     maybe(_rules_cc, name = "rules_cc")
     maybe(_rules_java, name = "rules_java")
+    maybe(_rules_shell, name = "rules_shell")
     maybe(_coverage_tools, name = "remote_coverage_tools")

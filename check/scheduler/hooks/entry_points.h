@@ -52,21 +52,32 @@ template <class Word>
     return compare_exchange(word, expected, to, {success, failure, is_weak});                      \
   }
 
-#define GROVE_HOOKS(bytes, bits, Word)                                          \
-  void __tsan_read##bytes(void* address) { plain(address, bytes, false); }      \
-  void __tsan_write##bytes(void* address) { plain(address, bytes, true); }      \
-  Word __tsan_atomic##bits##_load(Word* word, std::memory_order order) {        \
-    return atomic(Action::kLoad, order, word, [](Word old) { return old; });    \
-  }                                                                             \
-  GROVE_UPDATE_HOOK(bits, Word, store, kStore, operand)                         \
-  GROVE_UPDATE_HOOK(bits, Word, exchange, kReadModifyWrite, operand)            \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_add, kReadModifyWrite, old + operand)     \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_sub, kReadModifyWrite, old - operand)     \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_and, kReadModifyWrite, old& operand)      \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_or, kReadModifyWrite, old | operand)      \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_xor, kReadModifyWrite, old ^ operand)     \
-  GROVE_UPDATE_HOOK(bits, Word, fetch_nand, kReadModifyWrite, ~(old & operand)) \
-  GROVE_COMPARE_HOOK(bits, Word, strong, false)                                 \
+// What clang calls for any CAS. It does not say which are weak, so none of them fails spuriously.
+#define GROVE_COMPARE_VALUE_HOOK(bits, Word)                                                      \
+  Word __tsan_atomic##bits##_compare_exchange_val(                                                \
+      Word* word, Word expected, Word to, std::memory_order success, std::memory_order failure) { \
+    compare_exchange(word, &expected, to, {success, failure, false});                             \
+    return expected;                                                                              \
+  }
+
+#define GROVE_HOOKS(bytes, bits, Word)                                               \
+  void __tsan_read##bytes(void* address) { plain(address, bytes, false); }           \
+  void __tsan_write##bytes(void* address) { plain(address, bytes, true); }           \
+  void __tsan_unaligned_read##bytes(void* address) { plain(address, bytes, false); } \
+  void __tsan_unaligned_write##bytes(void* address) { plain(address, bytes, true); } \
+  Word __tsan_atomic##bits##_load(Word* word, std::memory_order order) {             \
+    return atomic(Action::kLoad, order, word, [](Word old) { return old; });         \
+  }                                                                                  \
+  GROVE_UPDATE_HOOK(bits, Word, store, kStore, operand)                              \
+  GROVE_UPDATE_HOOK(bits, Word, exchange, kReadModifyWrite, operand)                 \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_add, kReadModifyWrite, old + operand)          \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_sub, kReadModifyWrite, old - operand)          \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_and, kReadModifyWrite, old& operand)           \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_or, kReadModifyWrite, old | operand)           \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_xor, kReadModifyWrite, old ^ operand)          \
+  GROVE_UPDATE_HOOK(bits, Word, fetch_nand, kReadModifyWrite, ~(old & operand))      \
+  GROVE_COMPARE_VALUE_HOOK(bits, Word)                                               \
+  GROVE_COMPARE_HOOK(bits, Word, strong, false)                                      \
   GROVE_COMPARE_HOOK(bits, Word, weak, true)
 
 extern "C" {
@@ -79,6 +90,7 @@ GROVE_HOOKS(16, 128, __uint128_t)
 
 void __tsan_read_range(void* address, std::size_t bytes) { plain(address, bytes, false); }
 void __tsan_write_range(void* address, std::size_t bytes) { plain(address, bytes, true); }
+void __tsan_vptr_read(void** address) { plain(static_cast<void*>(address), sizeof(void*), false); }
 void __tsan_vptr_update(void** address, void* table) {
   plain(static_cast<void*>(address), sizeof(table), *address != table);
 }
@@ -113,6 +125,12 @@ void* __wrap_memset(void* to, int value, std::size_t bytes) {
   if (bytes > 0) plain(to, bytes, true);
   return __real_memset(to, value, bytes);
 }
+
+// Clang has names of its own for the copies that it generates.
+[[gnu::alias("__wrap_memmove")]] void* __tsan_memcpy(void* to, const void* from, std::size_t bytes);
+[[gnu::alias("__wrap_memmove")]] void* __tsan_memmove(void* to, const void* from,
+                                                      std::size_t bytes);
+[[gnu::alias("__wrap_memset")]] void* __tsan_memset(void* to, int value, std::size_t bytes);
 
 }  // extern "C"
 

@@ -1,6 +1,6 @@
 #include "check/scheduler/hooks/exits.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pthread.h>
 
 #include <array>

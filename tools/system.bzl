@@ -1,0 +1,55 @@
+"""Asks the C++ compiler what this system has, and writes the answers to @grove_system//:defs.bzl."""
+
+_DEFS = """\
+{cc_info}
+
+ARCHITECTURE = {architecture}
+BACKTRACE_LINKOPTS = {backtrace}
+HAS_LIBCDS = {has_libcds}
+IS_CLANG = {is_clang}
+"""
+
+_BUILT_IN_CC_INFO = "CC_INFO = CcInfo"
+
+_LOADED_CC_INFO = """\
+load("@rules_cc//cc/common:cc_info.bzl", "CcInfo")
+
+CC_INFO = CcInfo"""
+
+# conda-forge's g++ has libbacktrace only inside the C++ library, with a prefix on each name.
+_BACKTRACE_IN_LIBSTDCXX = [
+    "-Wl,--defsym=backtrace_{0}=__glibcxx_backtrace_{0}".format(name)
+    for name in ["create_state", "pcinfo"]
+] + ["-lstdc++exp"]
+
+def _compiler(ctx, arguments):
+    """What the compiler that Bazel will choose prints, or nothing if it fails or is absent."""
+    result = ctx.execute([ctx.os.environ.get("CC") or "gcc"] + arguments)
+    return result.stdout if result.return_code == 0 else ""
+
+def _finds_library(ctx, file):
+    # For a file that it does not find, the compiler repeats the name.
+    return "/" in _compiler(ctx, ["-print-file-name=" + file])
+
+def _system_impl(ctx):
+    ctx.file("probe.cc", "#if __has_include(<cds/init.h>)\n#define GROVE_LIBCDS\n#endif\n")
+    macros = _compiler(ctx, ["-E", "-dM", "probe.cc"]).replace("\n", " ").split(" ")
+    architectures = [name for name in ["x86_64", "aarch64"] if "__%s__" % name in macros]
+    prefixed = not _finds_library(ctx, "libbacktrace.a") and _finds_library(ctx, "libstdc++exp.a")
+    ctx.file("BUILD")
+    ctx.file("defs.bzl", _DEFS.format(
+        architecture = repr(architectures[0] if architectures else "other"),
+        backtrace = repr(_BACKTRACE_IN_LIBSTDCXX if prefixed else ["-lbacktrace"]),
+        cc_info = _LOADED_CC_INFO if ctx.attr.rules_cc_has_cc_info else _BUILT_IN_CC_INFO,
+        has_libcds = "GROVE_LIBCDS" in macros,
+        is_clang = "__clang__" in macros,
+    ))
+
+system = repository_rule(
+    implementation = _system_impl,
+    attrs = {
+        "rules_cc_has_cc_info": attr.bool(doc = "Bazel 9 needs it from there. Bazel 4's lacks it."),
+    },
+    environ = ["CC", "PATH"],
+    local = True,
+)
