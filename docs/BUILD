@@ -44,6 +44,7 @@ sh_binary(
         srcs = ["site/test/node.sh"],
         args = ["docs/site/test/%s.mjs" % name],
         data = glob(["site/test/*.mjs"]) + [":builder"] + data,
+        tags = ["browser"] if name == "browser_test" else [],
         target_compatible_with = NOT_UNDER_SANITIZERS,
     )
     for name, data in {

@@ -113,6 +113,15 @@ check_cmake() {
   run_programs "$build"
 }
 
+# The durable trees are the part that has sources, which the root's CMakeLists.txt lists by hand.
+check_fetch_content() {
+  local build=$scratch/fetch-content
+  quietly cmake -S "$outside" -B "$build" -DCMAKE_CXX_COMPILER=g++ -DCHECKOUT="$repository" \
+    -DCOMMIT="$(git -C "$repository" rev-parse HEAD)"
+  quietly cmake --build "$build" --target durable
+  quietly "$build/durable" "$(mktemp -d -p "$scratch")"
+}
+
 # For this processor, so that clang sees the vector search too.
 check_pkg_config() {
   local pair flags
@@ -152,7 +161,7 @@ check_headers() {
 }
 
 export_commit
-for check in contents compare readme cmake pkg_config bazel headers; do
+for check in contents compare readme cmake fetch_content pkg_config bazel headers; do
   heading "$check"
   "check_$check"
 done

@@ -23,8 +23,11 @@ if(NOT TARGET grove_durable)
   list(TRANSFORM _grove_sources PREPEND "${_grove_root}/")
   add_library(grove_durable STATIC EXCLUDE_FROM_ALL ${_grove_sources})
   set_target_properties(grove_durable PROPERTIES POSITION_INDEPENDENT_CODE TRUE)
-  target_compile_options(grove_durable PRIVATE -w)
-  target_link_libraries(grove_durable PRIVATE grove::grove)
+  target_compile_features(grove_durable PRIVATE cxx_std_20)
+  # They must find Grove's headers before the project's, which may have a core/ too. They do not use
+  # grove::grove, because g++ drops an -iquote folder that is also a system one.
+  target_compile_options(grove_durable PRIVATE -w "-iquote${_grove_root}/include")
+  target_link_libraries(grove_durable PRIVATE Threads::Threads)
   unset(_grove_sources)
 endif()
 # Imported rather than an alias, so that a library which links it can be exported.
