@@ -1,5 +1,5 @@
-"""The machine that Bazel runs on, as Bazel itself sees it."""
+"""The machine that Bazel runs on."""
 
-load("@local_config_platform//:constraints.bzl", _HOST_CONSTRAINTS = "HOST_CONSTRAINTS")
+load("@host_cpu//:cpu.bzl", "CPU")
 
-HOST_CONSTRAINTS = _HOST_CONSTRAINTS
+HOST_CONSTRAINTS = ["@platforms//cpu:" + CPU, "@platforms//os:linux"]

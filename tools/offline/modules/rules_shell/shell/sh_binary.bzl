@@ -1,4 +1,5 @@
-"""Hands on the rule that Bazel 7 has built in."""
+"""A stand-in for sh_binary."""
 
-def sh_binary(**kwargs):
-    native.sh_binary(**kwargs)  # buildifier: disable=native-sh-binary
+load(":script.bzl", "script_binary")
+
+sh_binary = script_binary

@@ -1,4 +1,5 @@
-"""Hands on the rule that Bazel 7 has built in."""
+"""A stand-in for sh_test."""
 
-def sh_test(**kwargs):
-    native.sh_test(**kwargs)  # buildifier: disable=native-sh-test
+load(":script.bzl", "script_test")
+
+sh_test = script_test
