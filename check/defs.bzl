@@ -13,6 +13,8 @@ _GCC_COPTS = [
 
 _CLANG_COPTS = [
     "-fno-sanitize-thread-func-entry-exit",
+    # Clang would leave out the hook of some basic blocks, such as that of an endless loop.
+    "-fsanitize-coverage=bb,no-prune,trace-pc",
     # A form of debugging information that GCC's libbacktrace reads, with the functions' full names.
     "-fdebug-default-version=4",
     "-fdebug-info-for-profiling",

@@ -161,9 +161,11 @@ TEST(Scripts, ForceOneInterleaving) {
 }
 
 TEST(Scripts, NameAMemberWithoutItsTemplateArgumentsOrQualifiers) {
-  EXPECT_EQ(
-      verdict_of([] { concurrently({[] { Box<int>().read(); }}, {{1, before("Box::read")}}); }),
-      Verdict::kPassed);
+  const auto program = [] {
+    Box<int> box;  // Outside the thread, or clang would optimise the load away.
+    concurrently({[&] { static_cast<Box<int>&&>(box).read(); }}, {{1, before("Box::read")}});
+  };
+  EXPECT_EQ(verdict_of(program), Verdict::kPassed);
 }
 
 TEST(Scripts, FailWhenTheyNoLongerFit) {

@@ -87,7 +87,9 @@ int add_frame(void* result, std::uintptr_t /*pc*/, const char* file, int line,
               const char* function) {
   if (file == nullptr || function == nullptr) return 0;
   // Bazel compiles in /proc/self/cwd, and puts generated files under bazel-out/CONFIG/bin.
-  Frame frame{"", after(after(file, "/proc/self/cwd/"), "./"), line};
+  Frame frame{"", after(file, "/proc/self/cwd/"), line};
+  // The compiler's own headers have absolute paths, which may hold a "../".
+  if (!frame.file.starts_with('/')) frame.file = after(frame.file, "./");
   if (frame.file.starts_with("bazel-out/")) frame.file = after(frame.file, "/bin/");
   if (!is_under_test(frame)) return 0;
   frame.function = plain_name(function);
