@@ -6,6 +6,8 @@ prefix=$(realpath "$(dirname "$0")/../..")
 
 # Bazel's helper programs find their libraries only from this place in the environment.
 startup=(--output_user_root="$prefix/share/bazel")
+# JAVA_HOME may name a Java that is too old.
+startup+=(--server_javabase="$prefix/lib/jvm")
 
 # Grove's own workspace needs no registry. Any other is left as it is.
 workspace=$PWD
