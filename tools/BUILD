@@ -1,7 +1,7 @@
 # The system's libraries as Bazel targets. Their headers are on the compiler's own search path, and
 # setup.sh installs them.
 
-load("@grove_system//:defs.bzl", "BACKTRACE_LINKOPTS", "HAS_LIBCDS")
+load("@grove_system//:defs.bzl", "BACKTRACE_LINKOPTS", "HAS_LIBCDS", "ICONV_LINKOPTS")
 load("@rules_cc//cc:defs.bzl", "cc_library")
 
 package(default_visibility = ["//visibility:public"])
@@ -106,6 +106,12 @@ cc_library(
 cc_library(
     name = "boost_context",
     linkopts = ["-lboost_context"],
+)
+
+# Part of the C library, unless GNU libiconv's header hides that one, as it does in conda-forge.
+cc_library(
+    name = "iconv",
+    linkopts = ICONV_LINKOPTS,
 )
 
 # Comes with g++.

@@ -1,11 +1,21 @@
 """Asks the C++ compiler what this system has, and writes the answers to @grove_system//:defs.bzl."""
 
+_PROBE = """\
+#if __has_include(<cds/init.h>)
+#define GROVE_LIBCDS
+#endif
+#if __has_include(<iconv.h>)
+#include <iconv.h>
+#endif
+"""
+
 _DEFS = """\
 {cc_info}
 
 ARCHITECTURE = {architecture}
 BACKTRACE_LINKOPTS = {backtrace}
 HAS_LIBCDS = {has_libcds}
+ICONV_LINKOPTS = {iconv}
 IS_CLANG = {is_clang}
 """
 
@@ -32,7 +42,7 @@ def _finds_library(ctx, file):
     return "/" in _compiler(ctx, ["-print-file-name=" + file])
 
 def _system_impl(ctx):
-    ctx.file("probe.cc", "#if __has_include(<cds/init.h>)\n#define GROVE_LIBCDS\n#endif\n")
+    ctx.file("probe.cc", _PROBE)
     macros = _compiler(ctx, ["-E", "-dM", "probe.cc"]).replace("\n", " ").split(" ")
     architectures = [name for name in ["x86_64", "aarch64"] if "__%s__" % name in macros]
     prefixed = not _finds_library(ctx, "libbacktrace.a") and _finds_library(ctx, "libstdc++exp.a")
@@ -42,6 +52,7 @@ def _system_impl(ctx):
         backtrace = repr(_BACKTRACE_IN_LIBSTDCXX if prefixed else ["-lbacktrace"]),
         cc_info = _LOADED_CC_INFO if ctx.attr.rules_cc_has_cc_info else _BUILT_IN_CC_INFO,
         has_libcds = "GROVE_LIBCDS" in macros,
+        iconv = repr(["-liconv"] if "_LIBICONV_VERSION" in macros else []),
         is_clang = "__clang__" in macros,
     ))
 

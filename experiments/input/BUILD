@@ -11,6 +11,7 @@ cc_library(
     deps = [
         "//experiments:refusal",
         "//experiments/engine:machine",
+        "//tools:iconv",
     ],
 )
 
