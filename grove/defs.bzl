@@ -1,8 +1,6 @@
 """Lets a program name a header as <grove/...>."""
 
-# Bazel 4 has these built in, and its rules_cc does not offer them.
-_CcInfo = CcInfo  # buildifier: disable=native-cc-info
-_cc_common = cc_common  # buildifier: disable=native-cc-common
+load("@grove_system//:defs.bzl", _CcInfo = "CC_INFO", _cc_common = "CC_COMMON")
 
 def _headers_from_root(ctx):
     return [_CcInfo(compilation_context = _cc_common.create_compilation_context(

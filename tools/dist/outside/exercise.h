@@ -3,14 +3,14 @@
 
 #pragma once
 
+#include <grove/core/dictionary.h>
+
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
 #include <sstream>
 #include <thread>
 #include <type_traits>
-
-#include "core/dictionary.h"
 
 namespace outside {
 
@@ -20,6 +20,19 @@ inline void expect(bool holds, const char* name, const char* what) {
   if (holds) return;
   std::cerr << name << ": wrong answer from " << what << '\n';
   std::exit(EXIT_FAILURE);
+}
+
+/// Takes the keys 1 to 999, and leaves them as they were.
+template <class Tree>
+void navigate(Tree& tree, const char* name) {
+  expect(tree.first()->first == 1 && tree.last()->first == 999, name, "first or last");
+  expect(tree.floor(1000)->first == 999 && tree.ceiling(0)->first == 1, name, "floor or ceiling");
+  expect(tree.pop_first()->first == 1 && tree.pop_last()->first == 999, name, "a pop");
+  for (const Number key : {1, 999}) tree.compute(key, [&](const Number*) { return -key; });
+  Number sum = 0;
+  for (const auto& entry : tree.walk()) sum += entry.first;
+  expect(sum == 999 * 500 && tree.size() == 999 && !tree.empty(), name, "compute, walk or size");
+  tree.reclaim();
 }
 
 /// Leaves the keys 1 to 999 in an empty tree. A sequential tree gets one thread at a time.
@@ -39,6 +52,7 @@ void exercise(Tree&& tree, const char* name, bool concurrent = true) {
   expect(tree.successor(7)->first == 8 && tree.predecessor(8)->second == 70, name, "a neighbour");
   expect(tree.range(0, 10).size() == 9 && tree.scan(995, 9).size() == 5, name, "range or scan");
   expect(tree.entries().size() == 999 && tree.shape().size == 999, name, "entries or shape");
+  if constexpr (grove::NavigableDictionary<std::remove_reference_t<Tree>>) navigate(tree, name);
   std::ostringstream drawing;
   tree.write_graphviz(drawing);
   expect(tree.validate() && drawing.str().starts_with("digraph"), name, "an inspection");
