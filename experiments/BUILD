@@ -84,7 +84,7 @@ cc_library(
         ":console",
         ":planner",
         "//experiments/engine",
-        "//experiments/engine:specimen",
+        "//experiments/engine:prefilled_structure",
         "//tools:benchmark",
     ],
 )

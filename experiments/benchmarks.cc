@@ -11,7 +11,7 @@
 
 #include "experiments/console.h"
 #include "experiments/engine/machine.h"
-#include "experiments/engine/specimen.h"
+#include "experiments/engine/prefilled_structure.h"
 #include "experiments/planner.h"
 
 namespace grove::detail::experiments {
@@ -25,14 +25,14 @@ class Runner {
 
   void run(benchmark::State& state, const Row& row) {
     // The library calls a benchmark several times to choose its length: fill once for them all.
-    if (structure_ != row.structure || !specimen_->suits(*row.workload)) {
+    if (structure_ != row.structure || !instance_->suits(*row.workload)) {
       structure_ = row.structure;
-      specimen_.emplace(*row.structure, row.workload->universe, seed_);
+      instance_.emplace(*row.structure, row.workload->universe, seed_);
     }
     // The engine stops by the clock, so a slice runs first and is counted afterwards. The slice
     // that is left over in the end is dropped.
     constexpr double kSliceSeconds = 0.05;
-    const auto slice = [&] { return specimen_->run(*row.workload, row.threads, kSliceSeconds); };
+    const auto slice = [&] { return instance_->run(*row.workload, row.threads, kSliceSeconds); };
     std::vector<Share> slices;
     for (Trial trial = slice();
          state.KeepRunningBatch(static_cast<benchmark::IterationCount>(trial.operations));
@@ -48,8 +48,8 @@ class Runner {
     }
     state.SetItemsProcessed(state.iterations());
     if (row.structure->caveat != nullptr) state.SetLabel(row.structure->caveat);
-    if (const auto bytes = specimen_->bytes_per_key()) state.counters["bytes_per_key"] = *bytes;
-    if (const std::string failure = specimen_->audit(); !failure.empty()) {
+    if (const auto bytes = instance_->bytes_per_key()) state.counters["bytes_per_key"] = *bytes;
+    if (const std::string failure = instance_->audit(); !failure.empty()) {
       failed_ = true;
       state.SkipWithError(("INVALID: " + failure).c_str());
     }
@@ -58,7 +58,7 @@ class Runner {
  private:
   std::uint64_t seed_;
   const Structure* structure_ = nullptr;
-  std::optional<Specimen> specimen_;
+  std::optional<PrefilledStructure> instance_;
   bool failed_ = false;
 };
 

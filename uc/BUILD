@@ -10,7 +10,7 @@ cc_library(
     hdrs = ["archive.h"],
     deps = [
         ":draft",
-        ":strand",
+        ":serial_executor",
         "//core:node_pool",
     ],
 )
@@ -231,8 +231,8 @@ cc_library(
 )
 
 cc_library(
-    name = "strand",
-    hdrs = ["strand.h"],
+    name = "serial_executor",
+    hdrs = ["serial_executor.h"],
 )
 
 cc_library(

@@ -29,11 +29,11 @@
 
 #include "../core/node_pool.h"
 #include "draft.h"
-#include "strand.h"
+#include "serial_executor.h"
 
 namespace grove::detail {
 
-/// All functions are lock-free: what touches the holds runs on a Strand.
+/// All functions are lock-free: what touches the holds runs on a SerialExecutor.
 template <class Node>
 class Archive {
  public:
@@ -46,7 +46,7 @@ class Archive {
 
  public:
   /// The claim of a snapshot on the nodes of one version.
-  class Hold final : public Strand::Task {
+  class Hold final : public SerialExecutor::Task {
    private:
     friend Archive;
 
@@ -58,7 +58,7 @@ class Archive {
     void run() noexcept override { place_ = archive_.by_version_.insert(std::move(entry_)); }
 
     /// A task of its own, since it may be posted before the first has run.
-    struct Release final : Strand::Task {
+    struct Release final : SerialExecutor::Task {
       explicit Release(Hold* released) noexcept : hold(released) {}
       void run() noexcept override { hold->archive_.unlink(hold); }
       Hold* hold;
@@ -73,7 +73,7 @@ class Archive {
   };
 
   /// Nodes that no version after `last_version` contains, and that no pinned thread can reach.
-  class Remains : public Strand::Task {
+  class Remains : public SerialExecutor::Task {
    public:
     explicit Remains(std::uint64_t last_version) noexcept : last_version_(last_version) {}
     virtual ~Remains() = default;
@@ -105,11 +105,11 @@ class Archive {
   Hold* hold(std::uint64_t version) {
     auto* added = new Hold(*this, version);
     holds_.fetch_add(1, std::memory_order_relaxed);  // The caller's unpinning publishes this.
-    strand_.post(added);
+    executor_.post(added);
     return added;
   }
 
-  void release(Hold* hold) noexcept { strand_.post(&hold->release_); }
+  void release(Hold* hold) noexcept { executor_.post(&hold->release_); }
 
   /// Frees or files the nodes, and deletes `remains`.
   void dispose(Remains* remains) noexcept {
@@ -118,7 +118,7 @@ class Archive {
       delete remains;
     } else {
       remains->archive_ = this;
-      strand_.post(remains);
+      executor_.post(remains);
     }
   }
 
@@ -174,7 +174,7 @@ class Archive {
 
   NodePool pool_;
   std::atomic<std::size_t> holds_ = 0;
-  Strand strand_;
+  SerialExecutor executor_;
   Holds by_version_;
 };
 

@@ -11,7 +11,7 @@
 #include "check/dictionary/shrink.h"
 #include "check/dictionary/stage.h"
 #include "check/dictionary/subject.h"
-#include "check/dictionary/tactics.h"
+#include "check/dictionary/trial_sources.h"
 #include "check/random.h"
 #include "check/report/publish.h"
 #include "check/report/settings.h"
@@ -21,9 +21,9 @@ namespace {
 
 constexpr std::uint64_t kLeastAllowance = 200'000;
 
-/// What a tactic has done so far.
+/// What a source has done so far.
 struct Account {
-  Tactic tactic;
+  TrialSource source;
   std::uint64_t scenarios = 0;
   std::uint64_t cut_short = 0;
   std::uint64_t runs = 0;
@@ -40,8 +40,8 @@ class Campaign {
         seeds_(settings.seed),
         budget_(demands.steps * settings.soak),
         stage_(subject, demands.run_steps) {
-    for (Tactic& tactic : tactics_for(subject, demands, settings.seed)) {
-      accounts_.push_back({std::move(tactic)});
+    for (TrialSource& source : trial_sources_for(subject, demands, settings.seed)) {
+      accounts_.push_back({std::move(source)});
     }
     for (const std::string_view event : demands.events) {
       if (std::ranges::count(kEventNames, event) == 0) {
@@ -57,7 +57,7 @@ class Campaign {
     std::uint64_t spent = 0;
     while (Account* const next = next_account(spent)) {
       Account& account = *next;
-      Trial trial = account.tactic.next();
+      Trial trial = account.source.next();
       impose(seeds_.pick(rules_), trial, seeds_.next());
       // No one scenario may eat the budget, least of all before the others have had a chance.
       const std::uint64_t allowance = std::max(kLeastAllowance, std::min(spent, budget_) / 8);
@@ -68,14 +68,14 @@ class Campaign {
       spent += found.steps;
       if (!found.failed) {
         account.cut_short += found.complete ? 0 : 1;
-      } else if (account.tactic.seeks_blocking &&
+      } else if (account.source.seeks_blocking &&
                  found.failed->failure->verdict == Verdict::kBlocked) {
         blocks_ = to_text(trial.scenario);
-        account.tactic.share = 0;
+        account.source.share = 0;
       } else {
         report(
             shrink(stage_, {std::move(trial.scenario), std::move(*found.failed)}),
-            fmt::format("Found by \"{}\" after {} steps, and shrunk.", account.tactic.name, spent));
+            fmt::format("Found by \"{}\" after {} steps, and shrunk.", account.source.name, spent));
         return false;
       }
     }
@@ -96,15 +96,15 @@ class Campaign {
   }
 
  private:
-  /// The one furthest behind, or null at the end. The tactics take turns, so that whichever suits a
+  /// The one furthest behind, or null at the end. The sources take turns, so that whichever suits a
   /// bug finds it early.
   Account* next_account(std::uint64_t spent) {
     Account* next = nullptr;
     for (Account& account : accounts_) {
-      const Tactic& tactic = account.tactic;
-      if (tactic.share == 0 || (spent >= budget_ && account.scenarios >= tactic.least_trials))
+      const TrialSource& source = account.source;
+      if (source.share == 0 || (spent >= budget_ && account.scenarios >= source.least_trials))
         continue;
-      if (next == nullptr || account.steps * next->tactic.share < next->steps * tactic.share)
+      if (next == nullptr || account.steps * next->source.share < next->steps * source.share)
         next = &account;
     }
     return next;
@@ -128,8 +128,8 @@ class Campaign {
     fmt::print(".\n");
     constexpr std::string_view kRow = "  {:34} {:>10} {:>10} {:>10} {:>12}\n";
     fmt::print(kRow, "", "scenarios", "cut short", "runs", "steps");
-    for (const auto& [tactic, scenarios, cut_short, runs, steps] : accounts_) {
-      fmt::print(kRow, tactic.name, scenarios, cut_short, runs, steps);
+    for (const auto& [source, scenarios, cut_short, runs, steps] : accounts_) {
+      fmt::print(kRow, source.name, scenarios, cut_short, runs, steps);
     }
   }
 

@@ -40,7 +40,7 @@ export function installPlayers(folder, recordings, sources, out) {
   );
   const pages = sourcePages(out);
   for (const recording of recordings) {
-    const files = new Set(recording.shots.flatMap(({ place }) => (place ? [place.file] : [])));
+    const files = new Set(recording.slides.flatMap(({ place }) => (place ? [place.file] : [])));
     const quoted = [...files].map((file) => [
       file,
       { text: read(sources[file]), page: pages.get(file) },

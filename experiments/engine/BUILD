@@ -58,15 +58,15 @@ cc_library(
 exports_files(["rows.cc"])
 
 cc_library(
-    name = "specimen",
+    name = "prefilled_structure",
     srcs = [
-        "specimen.cc",
-        "team.cc",
+        "prefilled_structure.cc",
+        "thread_group.cc",
         "think.cc",
     ],
     hdrs = [
-        "specimen.h",
-        "team.h",
+        "prefilled_structure.h",
+        "thread_group.h",
         "think.h",
     ],
     copts = TIMED_COPTS,
@@ -87,7 +87,7 @@ cc_library(
     hdrs = ["plan.h"],
     copts = UNTIMED_COPTS,
     deps = [
-        ":specimen",
+        ":prefilled_structure",
         ":structure",
         "//experiments:refusal",
         "//experiments/workload",
@@ -110,7 +110,7 @@ grove_test(
         ":engine",
         ":faulty",
         ":machine",
-        ":specimen",
+        ":prefilled_structure",
         "//experiments:testing",
     ],
 )

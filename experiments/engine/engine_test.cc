@@ -9,8 +9,8 @@
 
 #include "experiments/engine/machine.h"
 #include "experiments/engine/plan.h"
-#include "experiments/engine/specimen.h"
-#include "experiments/engine/team.h"
+#include "experiments/engine/prefilled_structure.h"
+#include "experiments/engine/thread_group.h"
 #include "experiments/testing.h"
 
 namespace grove::detail::experiments {
@@ -33,9 +33,9 @@ Workload table(Operation other) {
 }
 
 std::string audit_after(std::string_view name, const Workload& workload) {
-  Specimen specimen(structure_named(name), workload.universe, 1);
-  specimen.run(workload, 2, kBriefly);
-  return specimen.audit();
+  PrefilledStructure instance(structure_named(name), workload.universe, 1);
+  instance.run(workload, 2, kBriefly);
+  return instance.audit();
 }
 
 TEST(Audit, PassesASoundStructure) {
@@ -47,23 +47,23 @@ TEST(Audit, PassesASoundStructure) {
 
 TEST(Workloads, AWindowSlidesAndKeepsItsSize) {
   const Workload window = window_workload(1000);
-  Specimen specimen(structure_named("sound"), window.universe, 1);
-  const std::uint64_t steps = specimen.run(window, 1, kBriefly).operations / 2;
-  EXPECT_EQ(specimen.audit(), "");
+  PrefilledStructure instance(structure_named("sound"), window.universe, 1);
+  const std::uint64_t steps = instance.run(window, 1, kBriefly).operations / 2;
+  EXPECT_EQ(instance.audit(), "");
   const std::vector<Key> keys{steps - 1, steps, steps + 999, steps + 1000};
   std::vector<Value> values(4);
-  const_cast<Subject&>(specimen.subject()).look_up(keys, values.data());
+  const_cast<Subject&>(instance.subject()).look_up(keys, values.data());
   EXPECT_EQ(values, (std::vector<Value>{keys[0], value_of(keys[1]), value_of(keys[2]), keys[3]}));
 }
 
 TEST(Workloads, OnlyOneSideOfRangesAndUpdatesIsCounted) {
-  const auto each_step_once = [](const Step& step) { return step(0), step(1), Expense{1}; };
+  const auto each_step_once = [](const Step& step) { return step(0), step(1), RunCost{1}; };
   for (const auto& [beside, operations] :
        {std::pair(Beside::kUpdaters, 10), std::pair(Beside::kScanner, int{Batch::kCapacity})}) {
     const Workload ranges = ranges_workload(Universe::range(10'000), 10, beside);
-    Specimen specimen(structure_named("sound"), ranges.universe, 1);
-    EXPECT_EQ(specimen.run(ranges, {2, true, each_step_once}).operations, operations);
-    EXPECT_EQ(specimen.audit(), "");
+    PrefilledStructure instance(structure_named("sound"), ranges.universe, 1);
+    EXPECT_EQ(instance.run(ranges, {2, true, each_step_once}).operations, operations);
+    EXPECT_EQ(instance.audit(), "");
   }
 }
 
@@ -83,17 +83,17 @@ TEST(Audit, FindsALostTransferAndATotalThatWasWrongForAMoment) {
   EXPECT_EQ(audit_after("torn-audit", transfers), "1 reads returned wrong entries");
 }
 
-TEST(Specimen, ThinksOnceBeforeEachOperation) {
+TEST(PrefilledStructure, ThinksOnceBeforeEachOperation) {
   static double thought = 0;
   Workload workload = updates();
   workload.think_nanoseconds = 7;
   const auto ten_steps = [](const Step& step) {
     for (int i = 0; i < 10; ++i) step(0);
-    return Expense{1};
+    return RunCost{1};
   };
-  Specimen specimen(structure_named("sound"), workload.universe, 1);
-  const Team team{1, true, ten_steps, [](double nanoseconds) { thought += nanoseconds; }};
-  EXPECT_EQ(specimen.run(workload, team).operations, 10);
+  PrefilledStructure instance(structure_named("sound"), workload.universe, 1);
+  const ThreadGroup thread_group{1, true, ten_steps, [](double nanoseconds) { thought += nanoseconds; }};
+  EXPECT_EQ(instance.run(workload, thread_group).operations, 10);
   EXPECT_EQ(thought, 70);
 }
 
@@ -112,50 +112,50 @@ TEST(Interference, IsTheTimeOfOthersAndOfTheHostOnOurCpus) {
   EXPECT_NEAR(others.share(), 0.2, 0.01);
 }
 
-TEST(Specimen, StartsEveryTrialAtTheInitialSize) {
+TEST(PrefilledStructure, StartsEveryTrialAtTheInitialSize) {
   for (const std::uint64_t range : {1, 2, 7, 1000}) {
     const Workload workload = update_workload(Universe::range(range), 100);
-    Specimen specimen(structure_named("sound"), workload.universe, 1);
+    PrefilledStructure instance(structure_named("sound"), workload.universe, 1);
     for (int trial = 0; trial < 5; ++trial) {
-      EXPECT_EQ(specimen.run(workload, 1, kBriefly).initial_size, (range + 1) / 2);
+      EXPECT_EQ(instance.run(workload, 1, kBriefly).initial_size, (range + 1) / 2);
     }
   }
 }
 
-TEST(Specimen, ErasesWhatIsLeftOfABatch) {
+TEST(PrefilledStructure, ErasesWhatIsLeftOfABatch) {
   const Workload workload = batch_workload(100);
-  Specimen specimen(structure_named("sound"), workload.universe, 1);
+  PrefilledStructure instance(structure_named("sound"), workload.universe, 1);
   for (int trial = 0; trial < 2; ++trial)
-    EXPECT_EQ(specimen.run(workload, 1, kBriefly).initial_size, 100);
-  EXPECT_EQ(specimen.audit(), "");
+    EXPECT_EQ(instance.run(workload, 1, kBriefly).initial_size, 100);
+  EXPECT_EQ(instance.audit(), "");
 }
 
-TEST(Specimen, ReachesRowsThroughTheIndex) {
+TEST(PrefilledStructure, ReachesRowsThroughTheIndex) {
   const Workload workload = rows_workload(Universe::full(40), 50, 0.9);
   for (const auto& [name, sound] : {std::pair{"sound", true}, {"wrong-value", false}}) {
-    Specimen specimen(structure_named(name), workload.universe, 1);
-    specimen.run(workload, 3, kBriefly);
-    EXPECT_EQ(specimen.audit().empty(), sound) << name;
+    PrefilledStructure instance(structure_named(name), workload.universe, 1);
+    instance.run(workload, 3, kBriefly);
+    EXPECT_EQ(instance.audit().empty(), sound) << name;
   }
 }
 
-TEST(Specimen, GivesNoBytesWithoutJemalloc) {
-  EXPECT_FALSE(Specimen(structure_named("sound"), Universe::range(1000), 1).bytes_per_key());
+TEST(PrefilledStructure, GivesNoBytesWithoutJemalloc) {
+  EXPECT_FALSE(PrefilledStructure(structure_named("sound"), Universe::range(1000), 1).bytes_per_key());
 }
 
-TEST(Team, PinsMoreThreadsThanCpusRoundRobin) {
+TEST(ThreadGroup, PinsMoreThreadsThanCpusRoundRobin) {
   const std::vector<int> cpus = allowed_cpus();
   std::vector<int> ran_on(3 * cpus.size(), -1);
-  run_team(ran_on.size(), kBriefly, [&](unsigned index) {
+  run_threads(ran_on.size(), kBriefly, [&](unsigned index) {
     ran_on[index] = sched_getcpu();
     return true;
   });
   for (std::size_t i = 0; i < ran_on.size(); ++i) EXPECT_EQ(ran_on[i], cpus[i % cpus.size()]);
 }
 
-TEST(Team, StopsAllWhenOneThrows) {
+TEST(ThreadGroup, StopsAllWhenOneThrows) {
   const auto step = [](unsigned index) { return index == 1 ? throw std::range_error("") : true; };
-  EXPECT_THROW(run_team(3, 86400, step), std::range_error);
+  EXPECT_THROW(run_threads(3, 86400, step), std::range_error);
 }
 
 Plan plan_of(std::vector<const Structure*> structures, std::vector<Workload> workloads) {

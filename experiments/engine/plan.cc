@@ -5,13 +5,13 @@
 #include <memory>
 #include <span>
 
-#include "experiments/engine/specimen.h"
+#include "experiments/engine/prefilled_structure.h"
 #include "experiments/refusal.h"
 
 namespace grove::detail::experiments {
 namespace {
 
-/// The bytes that a workload's specimens take together, judged from a small sample of each.
+/// The bytes that a workload's instances take together, judged from a small sample of each.
 double memory_needed(const Plan& plan, const Workload& workload) {
   const Words& words = workload.universe->words;
   const auto count =
@@ -21,7 +21,7 @@ double memory_needed(const Plan& plan, const Workload& workload) {
   double per_key = 0;
   for (const Structure* structure : plan.structures) {
     if (!obstacle(*structure, workload, plan.threads.front()).empty()) continue;
-    double own = Specimen(*structure, sample, plan.seed).memory_per_key();
+    double own = PrefilledStructure(*structure, sample, plan.seed).memory_per_key();
     if (workload.has_rows) own += Rows::kRowBytes;
     per_key = workload.grows() ? std::max(per_key, own) : per_key + own;
   }
@@ -29,7 +29,7 @@ double memory_needed(const Plan& plan, const Workload& workload) {
   return per_key * static_cast<double>(workload.universe->initial_size) + shuffle;
 }
 
-/// Runs a plan's workloads one by one, and keeps the specimens between them.
+/// Runs a plan's workloads one by one, and keeps the instances between them.
 class Bench {
  public:
   Bench(const Plan& plan, const Progress& progress, std::size_t rows)
@@ -38,7 +38,7 @@ class Bench {
   /// Measures the rows of one workload.
   void measure(std::span<Row> rows) {
     const Workload& workload = *rows.front().workload;
-    std::erase_if(specimens_, [&](const auto& entry) {
+    std::erase_if(instances_, [&](const auto& entry) {
       return !entry.second.suits(workload) ||
              std::ranges::count(rows, entry.first, &Row::structure) == 0;
     });
@@ -49,29 +49,29 @@ class Bench {
         time(row);
         if (workload.grows()) {
           audit({&row, 1}, row);
-          specimens_.erase(row.structure);
+          instances_.erase(row.structure);
         }
       }
     }
     if (workload.grows()) return;
-    for (const auto& [structure, specimen] : specimens_) {
+    for (const auto& [structure, instance] : instances_) {
       audit(rows, *std::ranges::find(rows, structure, &Row::structure));
     }
   }
 
  private:
   void time(Row& row) {
-    if (!specimens_.contains(row.structure)) progress_(done_, total_, row, "filling");
-    Specimen& specimen =
-        specimens_.try_emplace(row.structure, *row.structure, row.workload->universe, plan_.seed)
+    if (!instances_.contains(row.structure)) progress_(done_, total_, row, "filling");
+    PrefilledStructure& instance =
+        instances_.try_emplace(row.structure, *row.structure, row.workload->universe, plan_.seed)
             .first->second;
     progress_(done_++, total_, row, "timing");
     // Otherwise a row would start with warm caches only if it followed one of the same structure.
-    if (!row.workload->grows()) specimen.run(*row.workload, row.threads, plan_.seconds / 4);
-    const Trial trial = specimen.run(*row.workload, row.threads, plan_.seconds);
+    if (!row.workload->grows()) instance.run(*row.workload, row.threads, plan_.seconds / 4);
+    const Trial trial = instance.run(*row.workload, row.threads, plan_.seconds);
     if (row.trials.empty()) {
       row.initial_size = trial.initial_size;
-      row.bytes_per_key = specimen.bytes_per_key();
+      row.bytes_per_key = instance.bytes_per_key();
     }
     row.trials.push_back(trial.mops());
     for (const auto& [name, value] : trial.per_operation) row.per_operation[name].push_back(value);
@@ -82,10 +82,10 @@ class Bench {
     }
   }
 
-  /// Audits the specimen of `audited`. A failure marks each of `rows` that ran on it.
+  /// Audits the instance of `audited`. A failure marks each of `rows` that ran on it.
   void audit(std::span<Row> rows, const Row& audited) {
     progress_(done_, total_, audited, "checking");
-    const std::string failure = specimens_.at(audited.structure).audit();
+    const std::string failure = instances_.at(audited.structure).audit();
     for (Row& row : rows) {
       if (row.structure == audited.structure && row.valid()) row.failure = failure;
     }
@@ -95,7 +95,7 @@ class Bench {
   const Progress& progress_;
   std::size_t total_;
   std::size_t done_ = 0;
-  std::map<const Structure*, Specimen> specimens_;
+  std::map<const Structure*, PrefilledStructure> instances_;
 };
 
 }  // namespace

@@ -62,7 +62,7 @@ grove_benchmark(
     deps = [
         "//experiments:refusal",
         "//experiments/engine",
-        "//experiments/engine:specimen",
+        "//experiments/engine:prefilled_structure",
         "//experiments/structures",
         "//experiments/structures:structures_with_strings",
         "//tools:fmt",

@@ -19,7 +19,7 @@
 #include <vector>
 
 #include "experiments/engine/plan.h"
-#include "experiments/engine/specimen.h"
+#include "experiments/engine/prefilled_structure.h"
 #include "experiments/engine/structure.h"
 #include "experiments/refusal.h"
 #include "experiments/workload/workload.h"
@@ -53,16 +53,16 @@ class Runner {
 
   /// After a warm-up, or on a fresh fill if the workload grows.
   double mops(double seconds) {
-    if (!specimen_ || !specimen_->suits(workload_)) {
+    if (!instance_ || !instance_->suits(workload_)) {
       audit();
-      specimen_.emplace(structure_, workload_.universe, 1);
+      instance_.emplace(structure_, workload_.universe, 1);
     }
-    if (!workload_.grows()) specimen_->run(workload_, threads_, seconds / 4);
-    return specimen_->run(workload_, threads_, seconds).mops();
+    if (!workload_.grows()) instance_->run(workload_, threads_, seconds / 4);
+    return instance_->run(workload_, threads_, seconds).mops();
   }
 
   void audit() {
-    const std::string failure = specimen_ ? specimen_->audit() : "";
+    const std::string failure = instance_ ? instance_->audit() : "";
     if (!failure.empty()) throw Refusal("{} failed its audit: {}", structure_.name, failure);
   }
 
@@ -70,7 +70,7 @@ class Runner {
   const Structure& structure_;
   const Workload& workload_;
   unsigned threads_;
-  std::optional<Specimen> specimen_;
+  std::optional<PrefilledStructure> instance_;
 };
 
 /// The median ratio of trials that take turns.
@@ -110,7 +110,7 @@ Cell microseconds(const Workload& workload, double share) {
     constexpr std::size_t kEach = 500'000;
     std::vector<double> times(2 * kEach);
     const auto run = [&](const Step& step) {
-      return run_team(2, 0, [&](unsigned thread) {
+      return run_threads(2, 0, [&](unsigned thread) {
         for (std::size_t i = 0; i < kEach; ++i) {
           const auto start = std::chrono::steady_clock::now();
           step(thread);
@@ -120,14 +120,14 @@ Cell microseconds(const Workload& workload, double share) {
         return false;
       });
     };
-    Specimen(structure_named(name), workload.universe, 1).run(workload, {2, false, run});
+    PrefilledStructure(structure_named(name), workload.universe, 1).run(workload, {2, false, run});
     return quantile(times, share);
   };
 }
 
 Cell bytes_a_key(std::uint64_t keys) {
   return [=](std::string_view name) {
-    return Specimen(structure_named(name), Universe::range(2 * keys), 1).bytes_per_key();
+    return PrefilledStructure(structure_named(name), Universe::range(2 * keys), 1).bytes_per_key();
   };
 }
 

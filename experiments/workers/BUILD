@@ -16,7 +16,7 @@ cc_library(
     deps = [
         "//experiments:console",
         "//experiments:refusal",
-        "//experiments/engine:specimen",
+        "//experiments/engine:prefilled_structure",
         "//experiments/jobs:job",
     ],
     alwayslink = True,

@@ -57,7 +57,7 @@ std::vector<Counts> read_dumps() {
 /// After `warm_up` operations, `trials` times `operations`.
 const Procedure kTimeUnderValgrind("time", [](const Job& job) {
   if (RUNNING_ON_VALGRIND == 0) restart_under_valgrind(job);
-  Specimen& specimen = specimen_of(job);
+  PrefilledStructure& instance = instance_of(job);
   const std::uint64_t batches = (job.count("operations") - 1) / Batch::kCapacity + 1;
   const auto alone = [&](const Step& step) {
     CALLGRIND_START_INSTRUMENTATION;
@@ -68,11 +68,11 @@ const Procedure kTimeUnderValgrind("time", [](const Job& job) {
       CALLGRIND_DUMP_STATS;
     }
     CALLGRIND_STOP_INSTRUMENTATION;
-    return Expense{1};
+    return RunCost{1};
   };
-  specimen.run(job.workloads[0], {1, true, alone});
+  instance.run(job.workloads[0], {1, true, alone});
 
-  Reading reading{.structure = job.structures[0], .failure = specimen.subject().validate().broken};
+  Reading reading{.structure = job.structures[0], .failure = instance.subject().validate().broken};
   const auto operations = static_cast<double>(batches * Batch::kCapacity);
   for (const Counts& dump : read_dumps()) {
     reading.metrics["instructions"].push_back(dump.at("Ir") / operations);

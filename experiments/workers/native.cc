@@ -30,27 +30,27 @@ const Procedure kTime("time", [](const Job& job) {
 
 /// The state after filling, and `bytes_per_key`.
 const Procedure kInspect("inspect", [](const Job& job) {
-  const Specimen& specimen = specimen_of(job);
-  Reading reading{.structure = job.structures[0], .failure = specimen.subject().validate().broken};
-  specimen.subject().state(
+  const PrefilledStructure& instance = instance_of(job);
+  Reading reading{.structure = job.structures[0], .failure = instance.subject().validate().broken};
+  instance.subject().state(
       [&](std::string_view name, double value) { reading.metrics[std::string(name)] = {value}; });
-  if (const auto bytes = specimen.bytes_per_key()) reading.metrics["bytes_per_key"] = {*bytes};
+  if (const auto bytes = instance.bytes_per_key()) reading.metrics["bytes_per_key"] = {*bytes};
   return std::vector{reading};
 });
 
-Team real_threads(unsigned threads, std::uint64_t operations) {
+ThreadGroup real_threads(unsigned threads, std::uint64_t operations) {
   return {threads, true, [=](const Step& step) {
             constexpr double kNoLimit = 1e6;
             std::atomic<std::uint64_t> done = 0;
-            return run_team(threads, kNoLimit, [&](unsigned index) {
+            return run_threads(threads, kNoLimit, [&](unsigned index) {
               return step(index) && (done += Batch::kCapacity) < operations;
             });
           }};
 }
 
 const Procedure kWatch("watch", [](const Job& job) {
-  Specimen& specimen = specimen_of(job);
-  return std::vector{watch(job, specimen, real_threads)};
+  PrefilledStructure& instance = instance_of(job);
+  return std::vector{watch(job, instance, real_threads)};
 });
 
 }  // namespace

@@ -58,12 +58,12 @@ class Simulation {
 
   void spread_warmth() { machine_.spread_warmth(); }
 
-  /// A team whose run has windows of these many steps. See Multicore::run() for the `effort`.
-  Team team(unsigned cores, const std::vector<std::uint64_t>& lengths, std::uint64_t effort = 0) {
+  /// A group of threads whose run has windows of these many steps. See Multicore::run() for the `effort`.
+  ThreadGroup thread_group(unsigned cores, const std::vector<std::uint64_t>& lengths, std::uint64_t effort = 0) {
     return {cores, false,
             [=, this](const Step& step) {
               windows_ = machine_.run(cores, lengths, step, effort);
-              return Expense{seconds(windows_.back())};
+              return RunCost{seconds(windows_.back())};
             },
             think_on_model};
   }
@@ -135,7 +135,7 @@ void record(const Window& window, double operations, Metrics& metrics) {
 /// `warm_up` operations and `warm_up_per_core`, and then for each of `trials` a window of
 /// `operations`, or of `operations_per_core` if that is more. If `accesses_per_operation` is given,
 /// a window that exceeds it is cut short.
-Reading time_point(const Job& job, Specimen& specimen, std::size_t index, unsigned cores) {
+Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t index, unsigned cores) {
   const Workload& workload = job.workloads[index];
   const auto steps = [&](std::uint64_t operations) {
     return std::max<std::uint64_t>(operations / workload.grain(), 1);
@@ -152,11 +152,11 @@ Reading time_point(const Job& job, Specimen& specimen, std::size_t index, unsign
     // What a thread does only once, such as taking its index and its first nodes, would outlast a
     // trial.
     constexpr std::uint64_t kSettlesIn = 8;
-    specimen.run(workload, simulation.team(cores, {steps(kSettlesIn * cores)}, effort));
-    specimen.run(workload, simulation.team(1, {steps(kFillsPrivateCaches)}));
+    instance.run(workload, simulation.thread_group(cores, {steps(kSettlesIn * cores)}, effort));
+    instance.run(workload, simulation.thread_group(1, {steps(kFillsPrivateCaches)}));
     simulation.spread_warmth();
   }
-  specimen.run(workload, simulation.team(cores, lengths, effort));
+  instance.run(workload, simulation.thread_group(cores, lengths, effort));
   Reading reading{job.structures[0], index, cores};
   double total = 0;
   for (const Window& window : std::span(simulation.windows()).subspan(1)) {
@@ -170,16 +170,16 @@ Reading time_point(const Job& job, Specimen& specimen, std::size_t index, unsign
   return reading;
 }
 
-Specimen& specimen_for_cores(const Job& job) {
+PrefilledStructure& instance_for_cores(const Job& job) {
   model::reported_cores = std::ranges::max(job.threads);
-  return specimen_of(job);
+  return instance_of(job);
 }
 
 /// One structure, filled once, on each workload at each thread count in turn. The workloads share
 /// their universe, and a growing one has only one point.
 const Procedure kTimeOnModel("time", [](const Job& job) {
   const Plan plan = plan_of(job);
-  Specimen& specimen = specimen_for_cores(job);
+  PrefilledStructure& instance = instance_for_cores(job);
   const std::vector<Row> rows = rows_of(plan);
   // A structure remembers its crowd: it keeps a slot for each thread that it has seen, and may have
   // adapted to them. So no point runs after one with more threads.
@@ -189,19 +189,19 @@ const Procedure kTimeOnModel("time", [](const Job& job) {
   std::vector<Reading> readings(rows.size());
   for (const std::size_t point : order) {
     const auto workload = static_cast<std::size_t>(rows[point].workload - plan.workloads.data());
-    readings[point] = time_point(job, specimen, workload, rows[point].threads);
+    readings[point] = time_point(job, instance, workload, rows[point].threads);
   }
-  readings.at(0).failure = specimen.audit();
+  readings.at(0).failure = instance.audit();
   return readings;
 });
 
 const Procedure kWatchOnModel("watch", [](const Job& job) {
-  Specimen& specimen = specimen_for_cores(job);
+  PrefilledStructure& instance = instance_for_cores(job);
   Simulation simulation(job, model::reported_cores);
   const auto hire = [&](unsigned cores, std::uint64_t operations) {
-    return simulation.team(cores, {operations / job.workloads[0].grain()});
+    return simulation.thread_group(cores, {operations / job.workloads[0].grain()});
   };
-  return std::vector{watch(job, specimen, hire)};
+  return std::vector{watch(job, instance, hire)};
 });
 
 }  // namespace

@@ -53,25 +53,25 @@ Plan plan_of(const Job& job) {
   return plan;
 }
 
-Specimen& specimen_of(const Job& job) {
+PrefilledStructure& instance_of(const Job& job) {
   const Plan plan = plan_of(job);
-  return *new Specimen(*plan.structures.at(0), plan.workloads.at(0).universe, plan.seed);
+  return *new PrefilledStructure(*plan.structures.at(0), plan.workloads.at(0).universe, plan.seed);
 }
 
-Reading watch(const Job& job, Specimen& specimen, const Hire& hire) {
+Reading watch(const Job& job, PrefilledStructure& instance, const Hire& hire) {
   Reading reading{job.structures[0], 0, job.threads[0]};
   for (const unsigned threads : job.threads) {
-    const Counts before = totals_of(specimen.subject());
-    const Trial trial = specimen.run(job.workloads[0], hire(threads, job.count("operations")));
-    for (const auto& [name, total] : totals_of(specimen.subject())) {
+    const Counts before = totals_of(instance.subject());
+    const Trial trial = instance.run(job.workloads[0], hire(threads, job.count("operations")));
+    for (const auto& [name, total] : totals_of(instance.subject())) {
       reading.metrics[name].push_back((total - before.at(name)) /
                                       static_cast<double>(trial.operations));
     }
-    specimen.subject().state([&](std::string_view name, double value) {
+    instance.subject().state([&](std::string_view name, double value) {
       reading.metrics[std::string(name)].push_back(value);
     });
   }
-  reading.failure = specimen.audit();
+  reading.failure = instance.audit();
   return reading;
 }
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "experiments/engine/specimen.h"
+#include "experiments/engine/prefilled_structure.h"
 #include "experiments/jobs/job.h"
 
 namespace grove::detail::experiments {
@@ -24,13 +24,13 @@ Plan plan_of(const Job& job);
 
 /// The one structure of a job, filled for its one workload. It is never destroyed, which could take
 /// as long again.
-Specimen& specimen_of(const Job& job);
+PrefilledStructure& instance_of(const Job& job);
 
-/// Makes a team that does about this many operations.
-using Hire = std::function<Team(unsigned threads, std::uint64_t operations)>;
+/// Makes a group of threads that does about this many operations.
+using Hire = std::function<ThreadGroup(unsigned threads, std::uint64_t operations)>;
 
 /// Runs `operations` at each of the job's thread counts in turn, on one structure. Each phase gives
 /// one value of all that the structure can tell: its state afterwards, and its totals an operation.
-Reading watch(const Job& job, Specimen& specimen, const Hire& hire);
+Reading watch(const Job& job, PrefilledStructure& instance, const Hire& hire);
 
 }  // namespace grove::detail::experiments

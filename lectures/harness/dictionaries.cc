@@ -7,7 +7,7 @@
 #include "check/dictionary/generator.h"
 #include "check/dictionary/shrink.h"
 #include "check/dictionary/stage.h"
-#include "check/dictionary/tactics.h"
+#include "check/dictionary/trial_sources.h"
 #include "check/report/settings.h"
 #include "lectures/harness/lab.h"
 #include "lectures/harness/probes.h"

@@ -50,7 +50,7 @@ void reach(const Picture& picture, const void* id, std::set<const void*>& reache
 
 }  // namespace
 
-Camera::Camera(const Focus& focus, const Draw& draw, std::function<void(Shot)> deliver)
+Camera::Camera(const Focus& focus, const Draw& draw, std::function<void(Slide)> deliver)
     : focus_(focus),
       draw_(draw),
       deliver_(std::move(deliver)),
@@ -93,16 +93,16 @@ std::optional<Camera::Line> Camera::arrive() {
   return line;
 }
 
-std::optional<Shot> Camera::before_step(const check::Step& step) {
+std::optional<Slide> Camera::before_step(const check::Step& step) {
   const Uncharged uncharged;
   if (line_ && line_->step) cut();
   const std::optional<Line> line = arrive();
   next_steps_[the_scheduler().current()] = step;
   if (!line || line->skipped != nullptr) return {};
-  cut();  // Even on the same line, each atomic operation is a shot of its own.
+  cut();  // Even on the same line, each atomic operation is a slide of its own.
   if (!canvas_.fields_.contains(step.address)) return {};
   const Field& field = canvas_.fields_.at(step.address);
-  return Shot{line->thread, caption_ahead_of(step.action, field), picture(), line->place, true,
+  return Slide{line->thread, caption_ahead_of(step.action, field), picture(), line->place, true,
               field.glyph};
 }
 
@@ -136,26 +136,26 @@ void Camera::cut() {
   if (!line_) return;
   const Line line = *std::exchange(line_, std::nullopt);
   const Canvas before = std::exchange(canvas_, redraw(line.thread));
-  Shot shot{line.thread, "", picture(), line.place};
+  Slide slide{line.thread, "", picture(), line.place};
   if (line.step) {
     const Field& field = before.fields_.at(line.step->address);
     const auto after = canvas_.fields_.find(line.step->address);
-    shot.caption = caption_of_step(line.step->action, field,
+    slide.caption = caption_of_step(line.step->action, field,
                                    after == canvas_.fields_.end() ? field : after->second);
-    if (line.stale) shot.caption = caption_of_stale_load(field, *line.stale);
-    shot.touched = field.glyph;
+    if (line.stale) slide.caption = caption_of_stale_load(field, *line.stale);
+    slide.touched = field.glyph;
     for (const Glyph& glyph : picture()) {
       const bool is_target = field.bits == reinterpret_cast<std::uintptr_t>(glyph.id);
-      if (is_target && line.step->action == check::Action::kLoad) shot.touched = glyph.id;
+      if (is_target && line.step->action == check::Action::kLoad) slide.touched = glyph.id;
     }
   } else if (line.skipped != nullptr && !line.skipped->caption.empty()) {
-    shot.caption = line.skipped->caption;
+    slide.caption = line.skipped->caption;
   } else if (before.picture_ != picture()) {
-    shot.caption = caption_of_change(before.picture_, picture(), before.fields_, canvas_.fields_);
+    slide.caption = caption_of_change(before.picture_, picture(), before.fields_, canvas_.fields_);
   } else {
     return;
   }
-  deliver_(std::move(shot));
+  deliver_(std::move(slide));
 }
 
 Canvas Camera::redraw(int thread) {

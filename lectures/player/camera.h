@@ -1,5 +1,5 @@
 /// @file
-/// Turns the memory accesses of running threads into shots, as a debugger's "step" would.
+/// Turns the memory accesses of running threads into slides, as a debugger's "step" would.
 
 #pragma once
 
@@ -23,14 +23,14 @@ namespace grove::detail::player {
 struct Focus {
   struct Skipped {
     std::string_view function;
-    std::string_view caption = {};  ///< With one, a call is a shot even if no glyph changes.
+    std::string_view caption = {};  ///< With one, a call is a slide even if no glyph changes.
   };
 
   /// Those whose lines are shown. What happens in another is put down to the line that called it.
   std::vector<std::string_view> files;
   /// Functions of those files that are too small to show.
   std::vector<std::string_view> trivial = {};
-  /// A call of one of these is at most one shot, so nothing is drawn half done.
+  /// A call of one of these is at most one slide, so nothing is drawn half done.
   std::vector<Skipped> skipped = {};
   /// A block that one of these is the first to write is a node: see Canvas::loose().
   std::vector<std::string_view> makers = {};
@@ -38,25 +38,25 @@ struct Focus {
   bool keeps_unlinked = false;
 };
 
-/// A shot is an atomic operation on a Field, or else a line that changed the picture. The camera is
-/// told of an access before it happens, so it takes each shot when the next thing is about to.
+/// A slide is an atomic operation on a Field, or else a line that changed the picture. The camera is
+/// told of an access before it happens, so it takes each slide when the next thing is about to.
 ///
 /// Use it only under a checker::Pause.
 class Camera final : public checker::Observer {
  public:
   using Draw = std::function<void(Canvas&)>;
 
-  /// Watches until stop(), and passes each shot to `deliver`.
-  Camera(const Focus& focus, const Draw& draw, std::function<void(Shot)> deliver);
+  /// Watches until stop(), and passes each slide to `deliver`.
+  Camera(const Focus& focus, const Draw& draw, std::function<void(Slide)> deliver);
   Camera(const Camera&) = delete;
   Camera& operator=(const Camera&) = delete;
   ~Camera() { stop(); }
 
   void stop();
 
-  /// Call it before each step. Returns a shot of the thread poised there, if it is on a Field.
-  std::optional<Shot> before_step(const check::Step& step);
-  /// Ends the current line, and delivers its shot if it has one.
+  /// Call it before each step. Returns a slide of the thread poised there, if it is on a Field.
+  std::optional<Slide> before_step(const check::Step& step);
+  /// Ends the current line, and delivers its slide if it has one.
   void cut();
 
   const Picture& picture() const { return canvas_.picture_; }
@@ -86,7 +86,7 @@ class Camera final : public checker::Observer {
 
   const Focus& focus_;
   const Draw& draw_;
-  const std::function<void(Shot)> deliver_;
+  const std::function<void(Slide)> deliver_;
   checker::Observer* const other_;  ///< It goes on being told.
   bool stopped_ = false;
 

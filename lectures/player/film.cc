@@ -32,7 +32,7 @@ std::string result_text(const Task& task, bool present) {
 Film::Film(std::string title, std::string legend, Focus focus)
     : recording_{std::move(title), std::move(legend)}, focus_(std::move(focus)) {}
 
-/// Leaves the turns to the script, and makes the loads stale that the beats ask for.
+/// Leaves the turns to the script, and makes the loads stale that the directives ask for.
 class Film::Director final : public checker::Policy {
  public:
   explicit Director(const Film& film) : film_(film) {}
@@ -41,9 +41,9 @@ class Film::Director final : public checker::Policy {
   int choose(const checker::Choice& choice) override { return choice.natural; }
 
   std::size_t choose_outcome(const checker::Doubt& doubt) override {
-    if (film_.beats_.empty() || film_.beats_.front().thread != doubt.thread) return 0;
+    if (film_.directives_.empty() || film_.directives_.front().thread != doubt.thread) return 0;
     const std::string cue = "reads a stale value of " + film_.camera_->name_of(doubt.address) + ":";
-    return film_.beats_.front().cue.starts_with(cue) ? 1 : 0;
+    return film_.directives_.front().cue.starts_with(cue) ? 1 : 0;
   }
 
  private:
@@ -57,11 +57,11 @@ Recording Film::record(const std::function<void()>& program, check::Memory memor
   if (!findings.failed) return recording_;
 
   std::string message = findings.failed->failure->message;
-  if (!beats_.empty()) message += "\nThe next beat was: " + awaited_;
-  message += "\nThe shots so far:";
-  for (const Shot& shot : recording_.shots) {
+  if (!directives_.empty()) message += "\nThe next directive was: " + awaited_;
+  message += "\nThe slides so far:";
+  for (const Slide& slide : recording_.slides) {
     message +=
-        fmt::format("\n  {} {} {}", shot.narration.empty() ? ' ' : '*', shot.thread, shot.caption);
+        fmt::format("\n  {} {} {}", slide.narration.empty() ? ' ' : '*', slide.thread, slide.caption);
   }
   throw std::runtime_error(message);
 }
@@ -84,11 +84,11 @@ void Film::play(const Act& act) {
   }
   {
     const Pause outside;
-    await(act.beats);
+    await(act.directives);
     crashes_ = act.crashes;
     camera_ =
-        std::make_unique<Camera>(focus_, act.draw, [this](Shot shot) { add(std::move(shot)); });
-    recording_.shots.push_back(
+        std::make_unique<Camera>(focus_, act.draw, [this](Slide slide) { add(std::move(slide)); });
+    recording_.slides.push_back(
         {0, "", camera_->picture(), {}, false, {}, std::string(act.opening)});
   }
   check::concurrently(threads, turns(act, first_thread));
@@ -96,13 +96,13 @@ void Film::play(const Act& act) {
   camera_.reset();
 }
 
-/// One turn for each run of beats of one thread. After them the threads finish unobserved.
+/// One turn for each run of directives of one thread. After them the threads finish unobserved.
 std::vector<check::Turn> Film::turns(const Act& act, int first_thread) {
   std::vector<check::Turn> script;
-  for (const Beat& beat : act.beats) {
-    const int relative = beat.thread - first_thread + 1;
+  for (const Directive& directive : act.directives) {
+    const int relative = directive.thread - first_thread + 1;
     if (!script.empty() && script.back().thread == relative) continue;
-    script.push_back({relative, [this, thread = beat.thread](const check::Step& step) {
+    script.push_back({relative, [this, thread = directive.thread](const check::Step& step) {
                         return pauses(thread, step);
                       }});
   }
@@ -110,15 +110,15 @@ std::vector<check::Turn> Film::turns(const Act& act, int first_thread) {
 }
 
 bool Film::pauses(int thread, const check::Step& step) {
-  if (beats_.empty()) return true;
-  std::optional<Shot> poised = camera_->before_step(step);
+  if (directives_.empty()) return true;
+  std::optional<Slide> poised = camera_->before_step(step);
   if (const auto call = running_.find(thread); call != running_.end()) {
-    // The shot of a call shows the line of its first step.
-    Shot& first = recording_.shots[recording_.operations[call->second.operation].invoked];
+    // The slide of a call shows the line of its first step.
+    Slide& first = recording_.slides[recording_.operations[call->second.operation].invoked];
     if (!first.place) first.place = camera_->last_place();
   }
   if (poised && is_cue(*poised)) add(*std::move(poised));
-  if (!beats_.empty() && beats_.front().thread == thread) return false;
+  if (!directives_.empty() && directives_.front().thread == thread) return false;
   camera_->cut();
   return true;
 }
@@ -133,26 +133,26 @@ void Film::perform(int thread, const Task& task) {
 
 void Film::begin(int thread, const Task& task) {
   const Pause outside;
-  if (beats_.empty()) return;
+  if (directives_.empty()) return;
   running_[thread] = {&task, recording_.operations.size()};
-  recording_.operations.push_back({thread, call_text(task), recording_.shots.size()});
+  recording_.operations.push_back({thread, call_text(task), recording_.slides.size()});
   add({thread, "calls " + call_text(task), camera_->picture(), {}, true});
 }
 
 void Film::end(int thread, bool present) {
   const Pause outside;
-  if (beats_.empty()) return;
+  if (directives_.empty()) return;
   const Running call = running_.extract(thread).mapped();
   Operation& operation = recording_.operations[call.operation];
-  operation.ended = recording_.shots.size();
+  operation.ended = recording_.slides.size();
   operation.result = result_text(*call.task, present);
-  if (beats_.front().thread == thread && beats_.front().is_wrong) {
+  if (directives_.front().thread == thread && directives_.front().is_wrong) {
     // With no other call in progress, the keys have been the same throughout this one.
     if (!running_.empty() || call.linearized || present == keys_.contains(call.task->key)) {
       fail(operation.call + " was to return a wrong result.");
     }
   } else if (call.task->method != Task::kRecover) {
-    if (!call.linearized) fail(operation.call + " returns, and no beat has linearized it.");
+    if (!call.linearized) fail(operation.call + " returns, and no directive has linearized it.");
     if (present != call.present) {
       fail(fmt::format("{} returns \"{}\", which its linearization point does not explain.",
                        operation.call, operation.result));
@@ -161,27 +161,27 @@ void Film::end(int thread, bool present) {
   add({thread, "returns: " + operation.result, camera_->picture()});
 }
 
-void Film::await(std::span<const Beat> beats) {
-  beats_ = beats;
-  if (!beats.empty()) awaited_ = fmt::format("thread {} {}", beats[0].thread, beats[0].cue);
+void Film::await(std::span<const Directive> directives) {
+  directives_ = directives;
+  if (!directives.empty()) awaited_ = fmt::format("thread {} {}", directives[0].thread, directives[0].cue);
 }
 
-bool Film::is_cue(const Shot& shot) const {
-  if (beats_.empty()) return false;
-  const Beat& beat = beats_.front();
-  if (beat.thread != shot.thread || !shot.caption.starts_with(beat.cue)) return false;
-  return beat.inside.empty() ||
-         (shot.place && std::ranges::count(shot.place->functions, beat.inside) > 0);
+bool Film::is_cue(const Slide& slide) const {
+  if (directives_.empty()) return false;
+  const Directive& directive = directives_.front();
+  if (directive.thread != slide.thread || !slide.caption.starts_with(directive.cue)) return false;
+  return directive.inside.empty() ||
+         (slide.place && std::ranges::count(slide.place->functions, directive.inside) > 0);
 }
 
-void Film::add(Shot shot) {
-  const bool is_beat = is_cue(shot);
-  recording_.shots.push_back(std::move(shot));
-  if (!is_beat) return;
-  recording_.shots.back().narration = beats_.front().narration;
-  for (const int thread : beats_.front().linearizes) linearize(thread);
-  await(beats_.subspan(1));
-  if (beats_.empty()) end_act();
+void Film::add(Slide slide) {
+  const bool is_directive = is_cue(slide);
+  recording_.slides.push_back(std::move(slide));
+  if (!is_directive) return;
+  recording_.slides.back().narration = directives_.front().narration;
+  for (const int thread : directives_.front().linearizes) linearize(thread);
+  await(directives_.subspan(1));
+  if (directives_.empty()) end_act();
 }
 
 void Film::linearize(int thread) {
@@ -195,14 +195,14 @@ void Film::linearize(int thread) {
   if (call.task->method == Task::kInsert) keys_.insert(call.task->key);
   if (call.task->method == Task::kErase) keys_.erase(call.task->key);
   recording_.points.push_back(
-      {call.operation, recording_.shots.size() - 1, {keys_.begin(), keys_.end()}});
+      {call.operation, recording_.slides.size() - 1, {keys_.begin(), keys_.end()}});
 }
 
 void Film::end_act() {
   camera_->stop();
-  if (!crashes_ && !running_.empty()) fail("A call is still running after the last beat.");
+  if (!crashes_ && !running_.empty()) fail("A call is still running after the last directive.");
   for (const auto& [thread, call] : std::exchange(running_, {})) {
-    recording_.operations[call.operation].ended = recording_.shots.size();
+    recording_.operations[call.operation].ended = recording_.slides.size();
   }
 }
 

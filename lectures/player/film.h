@@ -1,8 +1,8 @@
 /// @file
 /// Records one execution of a dictionary under the scheduler, as a screenplay demands it.
 ///
-/// A screenplay is a list of *beats*. Each names a thread and something that it must be seen to do.
-/// That thread runs alone until it has, so the beats are at once the schedule, the narration, and
+/// A screenplay is a list of *directives*. Each names a thread and something that it must be seen to do.
+/// That thread runs alone until it has, so the directives are at once the schedule, the narration, and
 /// the proof that the narration is true. They speak of fields and functions, never of line numbers.
 
 #pragma once
@@ -49,21 +49,21 @@ Task erase(Tree& tree, std::int64_t key) {
   return {Task::kErase, key, [&tree, key] { return tree.erase(key).has_value(); }};
 }
 
-struct Beat {
+struct Directive {
   int thread;
-  std::string_view cue;              ///< How the caption of the shot begins: see captions.h.
-  std::string_view narration = {};   ///< Without any, the beat only steers.
+  std::string_view cue;              ///< How the caption of the slide begins: see captions.h.
+  std::string_view narration = {};   ///< Without any, the directive only steers.
   std::vector<int> linearizes = {};  ///< The threads whose calls take effect here, in order.
-  std::string_view inside = {};      ///< A function that the shot must be in.
-  bool is_wrong = false;             ///< The shot returns what no linearization explains.
+  std::string_view inside = {};      ///< A function that the slide must be in.
+  bool is_wrong = false;             ///< The slide returns what no linearization explains.
 };
 
 struct Act {
   std::string_view opening;  ///< The narration of the first picture.
   Camera::Draw draw;
   std::vector<std::vector<Task>> threads;  ///< Numbered from 1, and on through later acts.
-  std::vector<Beat> beats;
-  bool crashes = false;  ///< Whether calls may be unfinished after the last beat.
+  std::vector<Directive> directives;
+  bool crashes = false;  ///< Whether calls may be unfinished after the last directive.
 };
 
 class Film {
@@ -71,10 +71,10 @@ class Film {
   Film(std::string title, std::string legend, Focus focus);
 
   /// Runs `program` under the scheduler, where it calls the other functions.
-  /// @throws std::runtime_error if a beat does not happen, if the linearization points do not
+  /// @throws std::runtime_error if a directive does not happen, if the linearization points do not
   /// explain the results, or if the run fails in any way that the scheduler can see.
   ///
-  /// In a weak memory model, a load is stale if the next beat's cue says that it is.
+  /// In a weak memory model, a load is stale if the next directive's cue says that it is.
   Recording record(const std::function<void()>& program,
                    check::Memory memory = check::Memory::kSequential);
 
@@ -113,9 +113,9 @@ class Film {
   void perform(int thread, const Task& task);
   void begin(int thread, const Task& task);
   void end(int thread, bool present);
-  void await(std::span<const Beat> beats);
-  bool is_cue(const Shot& shot) const;
-  void add(Shot shot);
+  void await(std::span<const Directive> directives);
+  bool is_cue(const Slide& slide) const;
+  void add(Slide slide);
   void linearize(int thread);
   void end_act();
   [[noreturn]] static void fail(const std::string& why);
@@ -127,7 +127,7 @@ class Film {
 
   // Of the act.
   std::unique_ptr<Camera> camera_;
-  std::span<const Beat> beats_;  ///< Those still to come.
+  std::span<const Directive> directives_;  ///< Those still to come.
   std::string awaited_;          ///< The first of them, in words that outlast the run.
   std::map<int, Running> running_;
   bool crashes_ = false;

@@ -11,16 +11,16 @@ using Json = nlohmann::json;
 
 class Encoder {
  public:
-  Json encode(const Shot& shot) {
-    if (last_ == nullptr || *last_ != shot.picture) {
+  Json encode(const Slide& slide) {
+    if (last_ == nullptr || *last_ != slide.picture) {
       Json& picture = pictures.emplace_back(Json::array());
-      for (const Glyph& glyph : shot.picture) picture.push_back(encode(glyph));
+      for (const Glyph& glyph : slide.picture) picture.push_back(encode(glyph));
     }
-    last_ = &shot.picture;
-    Json json{{"thread", shot.thread},           {"caption", shot.caption},
-              {"picture", pictures.size() - 1},  {"ahead", shot.ahead},
-              {"touched", number(shot.touched)}, {"narration", shot.narration}};
-    if (const auto& place = shot.place) {
+    last_ = &slide.picture;
+    Json json{{"thread", slide.thread},           {"caption", slide.caption},
+              {"picture", pictures.size() - 1},  {"ahead", slide.ahead},
+              {"touched", number(slide.touched)}, {"narration", slide.narration}};
+    if (const auto& place = slide.place) {
       json["place"] = {
           {"file", place->file}, {"line", place->line}, {"functions", place->functions}};
     }
@@ -57,7 +57,7 @@ std::string to_json(const std::string& name, const Recording& recording) {
             {"legend", recording.legend},
             {"firstKeys", recording.first_keys}};
   Encoder encoder;
-  for (const Shot& shot : recording.shots) json["shots"].push_back(encoder.encode(shot));
+  for (const Slide& slide : recording.slides) json["slides"].push_back(encoder.encode(slide));
   json["pictures"] = encoder.pictures;
   for (const Operation& operation : recording.operations) {
     json["operations"].push_back({{"thread", operation.thread},
@@ -68,7 +68,7 @@ std::string to_json(const std::string& name, const Recording& recording) {
   }
   for (const Point& point : recording.points) {
     json["points"].push_back(
-        {{"operation", point.operation}, {"shot", point.shot}, {"keys", point.keys}});
+        {{"operation", point.operation}, {"slide", point.slide}, {"keys", point.keys}});
   }
   return json.dump();
 }

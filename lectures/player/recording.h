@@ -23,7 +23,7 @@ struct Place {
 };
 
 /// One step of the player: what a thread did, and the structure afterwards.
-struct Shot {
+struct Slide {
   int thread = 0;  ///< 0 for the picture with which an act opens.
   std::string caption;
   Picture picture;
@@ -33,7 +33,7 @@ struct Shot {
   std::string narration = {};     ///< Makes it a key moment.
 };
 
-/// A call. Its times are indices of shots.
+/// A call. Its times are indices of slides.
 struct Operation {
   int thread;
   std::string call;
@@ -45,7 +45,7 @@ struct Operation {
 /// A linearization point, and the dictionary's keys after it.
 struct Point {
   std::size_t operation;
-  std::size_t shot;
+  std::size_t slide;
   std::vector<std::int64_t> keys;
 };
 
@@ -53,7 +53,7 @@ struct Recording {
   std::string title;
   std::string legend;
   std::vector<std::int64_t> first_keys = {};
-  std::vector<Shot> shots = {};
+  std::vector<Slide> slides = {};
   std::vector<Operation> operations = {};
   std::vector<Point> points = {};  ///< In the order of the linearization.
 };

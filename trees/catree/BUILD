@@ -20,7 +20,7 @@ cc_library(
         "route_balancer.h",
         "routing.h",
         "rtm.h",
-        "solo.h",
+        "single_entry.h",
     ],
     visibility = ["//visibility:public"],
     deps = [

@@ -19,7 +19,7 @@
 #include "options.h"
 #include "route_balancer.h"
 #include "routing.h"
-#include "solo.h"
+#include "single_entry.h"
 
 namespace grove::detail::catree {
 
@@ -31,7 +31,7 @@ class Adaptation {
   using Base = typename Tree::Base;
   using Route = typename Tree::Route;
   using Options = typename Tree::Options;
-  using Solitary = Solo<Key, typename Tree::Value>;
+  using Solitary = SingleEntry<Key, typename Tree::Value>;
 
  public:
   Adaptation(const Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
@@ -58,7 +58,7 @@ class Adaptation {
     if constexpr (Tree::kVariant == CaVariant::kReadersWriter) {
       tree_.visitors.wait_until_empty(&base, base.guests);  // For the readers.
     } else if constexpr (Tree::kVariant == CaVariant::kLockFree) {
-      if (Solitary* solo = base.solo.load()) leave_lock_free_state(base, solo);
+      if (Solitary* single = base.single.load()) leave_lock_free_state(base, single);
     }
     if (auto* log = base.undo_log.load()) [[unlikely]] {
       roll_back(base, log);
@@ -141,23 +141,23 @@ class Adaptation {
   }
 
   void enter_lock_free_state(Base& base) {
-    auto solo = std::make_unique<Solitary>();
+    auto single = std::make_unique<Solitary>();
     for (auto& entry : base.contents.collect({})) {
-      solo->entry = new typename Solitary::Entry(entry);
+      single->entry = new typename Solitary::Entry(entry);
       resize_to(0, base, [&] { base.contents.erase(entry.first); });
     }
-    base.solo.store(solo.release());
+    base.single.store(single.release());
     tree_.events.count(Event::kEnterLockFree);
   }
 
-  void leave_lock_free_state(Base& base, Solitary* solo) {
+  void leave_lock_free_state(Base& base, Solitary* single) {
     tree_.visitors.wait_until_empty(&base);  // For the updaters.
     guard_.reserve(1);
-    if (const auto* entry = solo->entry.load()) {
+    if (const auto* entry = single->entry.load()) {
       resize_to(1, base, [&] { base.contents.insert(entry->first, entry->second); });
     }
-    base.solo.store(nullptr);
-    guard_.retire(solo);
+    base.single.store(nullptr);
+    guard_.retire(single);
     tree_.events.count(Event::kLeaveLockFree);
   }
 

@@ -71,7 +71,7 @@
 #include "options.h"
 #include "range_query.h"
 #include "routing.h"
-#include "solo.h"
+#include "single_entry.h"
 
 namespace grove {
 
@@ -110,7 +110,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   using BulkUpdate = detail::catree::BulkUpdate<Tree>;
   using EmptyNodes = detail::catree::EmptyNodes<Tree>;
   using Visit = detail::catree::Indicator::Visit;
-  using SoloAccess = detail::catree::SoloAccess<Key, Value, Compare>;
+  using SingleEntryAccess = detail::catree::SingleEntryAccess<Key, Value, Compare>;
   using Transactions = typename Options::Transactions;
 
   static constexpr CaVariant kVariant = Options::kVariant;
@@ -177,7 +177,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
         }
       }
       HeldBase held(tree_, guard, base, kVariant != CaVariant::kPlain);
-      if (base.valid && base.solo.load() == nullptr) return held.contents().lookup(key, visit);
+      if (base.valid && base.single.load() == nullptr) return held.contents().lookup(key, visit);
     }
   }
 
@@ -355,7 +355,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     std::optional<std::uint64_t> ticket;
     if constexpr (kVariant == CaVariant::kLockFree) {
       detail::wait_until(
-          [&] { return base.solo.load() == nullptr || (ticket = base.lock.try_begin_read()); });
+          [&] { return base.single.load() == nullptr || (ticket = base.lock.try_begin_read()); });
     }
     return ticket;
   }
@@ -367,9 +367,9 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     // After the ticket: an invalid node's number is even, and never changes again.
     if (!ticket || !base.is_readable()) return std::nullopt;
     const auto undisturbed = [&] { return base.lock.validate(*ticket); };
-    auto* solo = kVariant == CaVariant::kLockFree ? base.solo.load() : nullptr;
+    auto* single = kVariant == CaVariant::kLockFree ? base.single.load() : nullptr;
     const Value* value =
-        solo ? SoloAccess(*solo, tree_.less).find(key)
+        single ? SingleEntryAccess(*single, tree_.less).find(key)
              : base.contents.lookup(key, [](const Value* found) { return found; }, undisturbed);
     return undisturbed() ? std::optional(value) : std::nullopt;
   }
@@ -384,7 +384,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   /// An attempt in the lock-free state may have to be repeated, so it is given the value to copy.
   template <class Target, class Source>
   static decltype(auto) offer(Source&& value) noexcept {
-    if constexpr (std::is_same_v<Target, SoloAccess>) {
+    if constexpr (std::is_same_v<Target, SingleEntryAccess>) {
       return std::as_const(value);
     } else {
       return std::forward<Source>(value);
@@ -439,11 +439,11 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       Base& base = tree_.base_for(key);
       if constexpr (kVariant == CaVariant::kLockFree) {
         const auto ticket = ticket_if_lock_free(base);
-        if (auto* solo = ticket ? base.solo.load() : nullptr) {
+        if (auto* single = ticket ? base.single.load() : nullptr) {
           Visit visit(tree_.visitors, &base);
           if (!base.lock.validate(*ticket)) continue;
           return detail::return_after(
-              [&] { return update_solo(*solo, visit, guard, key, effects, operation); },
+              [&] { return update_single(*single, visit, guard, key, effects, operation); },
               [&] {
                 const bool left_empty =
                     !visit.has_ended() && effects.erases && EmptyNodes::needs_report(base);
@@ -455,17 +455,17 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       HeldBase held(tree_, guard, base);
       if (effects.erases) held.set_erased_from();
       // A node that became lock-free while we waited should stay so.
-      if (base.valid && base.solo.load() == nullptr) return operation(held.contents());
+      if (base.valid && base.single.load() == nullptr) return operation(held.contents());
     }
   }
 
   /// Section V-C. Ends the visit and takes the node back to locking if it needs a second entry, or
   /// if it is time to see whether the contention has ended.
   template <class Operation>
-  auto update_solo(detail::catree::Solo<Key, Value>& solo, Visit& visit, EpochDomain::Guard& guard,
+  auto update_single(detail::catree::SingleEntry<Key, Value>& single, Visit& visit, EpochDomain::Guard& guard,
                    const Key& key, Effects effects, const Operation& operation) {
     const bool probes = visit.number() % Options::kProbeInterval == 0;
-    const auto run = [&](SoloAccess& access) {
+    const auto run = [&](SingleEntryAccess& access) {
       if (!probes && (!effects.stores || access.has_room_for(key))) return operation(access);
       visit.end();
       for (;; tree_.events.count(Event::kRetry)) {
@@ -474,8 +474,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
         if (held.base().valid) return operation(held.contents());
       }
     };
-    return detail::until_committed([&] { return SoloAccess(solo, tree_.less); }, run,
-                                   [&](SoloAccess& access) {
+    return detail::until_committed([&] { return SingleEntryAccess(single, tree_.less); }, run,
+                                   [&](SingleEntryAccess& access) {
                                      if (!access.commit(guard)) return false;
                                      if (!visit.has_ended())
                                        tree_.events.count(Event::kLockFreeUpdate);

@@ -77,7 +77,7 @@ class EmptyNodes {
   static constexpr std::uint8_t kMostReports = 4;
 
   static bool is_empty(const Base& base) noexcept {
-    if (const auto* solo = base.solo.load()) return solo->entry.load() == nullptr;
+    if (const auto* single = base.single.load()) return single->entry.load() == nullptr;
     if constexpr (requires { base.contents.empty(); }) {
       return base.contents.empty();
     } else {

@@ -49,7 +49,7 @@ class HeldBase {
 
   ~HeldBase() {
     if (base_ == nullptr) return;
-    const bool is_ours = base_->is_readable() && base_->solo.load() == nullptr;
+    const bool is_ours = base_->is_readable() && base_->single.load() == nullptr;
     const bool left_empty = is_ours && erased_ && empty_nodes_.needs_report(*base_);
     if (is_ours) account();
     base_->lock.unlock();

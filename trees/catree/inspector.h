@@ -60,9 +60,9 @@ class Inspector {
     walk([&](Node& node, const Place& place) {
       if (!node.is_base) return result.add_node(place.depth, 0, sizeof(Route));
       const auto& base = static_cast<const Base&>(node);
-      const auto* solo = base.solo.load();
-      const bool has_entry = solo != nullptr && solo->entry.load() != nullptr;
-      result.add_node(place.depth, has_entry, sizeof(Base) + (solo ? sizeof(*solo) : 0));
+      const auto* single = base.single.load();
+      const bool has_entry = single != nullptr && single->entry.load() != nullptr;
+      result.add_node(place.depth, has_entry, sizeof(Base) + (single ? sizeof(*single) : 0));
       result.add_subtree(place.depth, base.contents.shape());
     });
     return result;
@@ -74,7 +74,7 @@ class Inspector {
       if (!node.is_base) return;
       const auto& base = static_cast<const Base&>(node);
       result.push_back({place.lo ? std::optional<Key>(std::in_place, *place.lo) : std::nullopt,
-                        entries(base).size(), base.solo.load() != nullptr});
+                        entries(base).size(), base.single.load() != nullptr});
     });
     return result;
   }
@@ -120,8 +120,8 @@ class Inspector {
 
   static auto entries(const Base& base) {
     auto all = base.contents.collect({});
-    const auto* solo = base.solo.load();
-    if (solo != nullptr && solo->entry.load() != nullptr) all.push_back(*solo->entry.load());
+    const auto* single = base.single.load();
+    if (single != nullptr && single->entry.load() != nullptr) all.push_back(*single->entry.load());
     return all;
   }
 
@@ -129,7 +129,7 @@ class Inspector {
     std::string label;
     for (const auto& entry : entries(base))
       label += (label.empty() ? "" : " ") + to_label(entry.first);
-    return graph.node(label, base.solo.load() ? "shape=box, style=dashed" : "shape=box");
+    return graph.node(label, base.single.load() ? "shape=box, style=dashed" : "shape=box");
   }
 
   bool covers(const Place& place, const Key& key) const {
@@ -157,7 +157,7 @@ class Inspector {
       return {"a base node's bounds differ from its routing keys"};
     }
     if (Validation inside = base.contents.validate(); !inside) return inside;
-    if (base.solo.load() != nullptr && base.contents.shape().size > 0) {
+    if (base.single.load() != nullptr && base.contents.shape().size > 0) {
       return {"a lock-free base node has keys under its lock"};
     }
     for (const auto& entry : entries(base)) {

@@ -74,7 +74,7 @@ class RangeQuery {
     for (const Base* base = &nearest();; base = &tree_.base_from(reached_, sweep_.toward)) {
       const auto ticket = base->lock.try_begin_read();
       // Lock-free updates leave the number as it is.
-      if (!ticket || !base->is_readable() || base->solo.load() != nullptr) return false;
+      if (!ticket || !base->is_readable() || base->single.load() != nullptr) return false;
       seen.emplace_back(base, *ticket);
       const auto undisturbed = [&] { return base->lock.validate(*ticket); };
       if (!take(*base, collect_in(base->contents, rest(), undisturbed))) break;

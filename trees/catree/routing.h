@@ -31,7 +31,7 @@
 #include "../../uc/node_sharing.h"
 #include "indicator.h"
 #include "options.h"
-#include "solo.h"
+#include "single_entry.h"
 
 namespace grove::detail::catree {
 
@@ -115,7 +115,7 @@ class Routing {
     Base(const Base&) = delete;
     Base& operator=(const Base&) = delete;
     ~Base() {
-      delete solo.load();
+      delete single.load();
       delete undo_log.load();
     }
 
@@ -133,7 +133,7 @@ class Routing {
     Lock lock;
     Sequential contents;
     /// If not null, the node is in its lock-free state, and `contents` is empty.
-    std::atomic<Solo<Key, Value>*> solo = nullptr;
+    std::atomic<SingleEntry<Key, Value>*> single = nullptr;
     /// If not null, `contents` holds part of an update that threw, which this takes back.
     std::atomic<UndoLog*> undo_log = nullptr;
     Fork* parent;  ///< Guarded by `layout`: only a RouteBalancer changes it.

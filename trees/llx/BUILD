@@ -30,7 +30,7 @@ cc_library(
         "tree_node.h",
         "tree_query.h",
         "tree_update.h",
-        "trunk.h",
+        "tree_state.h",
     ],
     visibility = ["//visibility:public"],
     deps = [

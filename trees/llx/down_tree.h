@@ -30,7 +30,7 @@
 #include "tree_node.h"
 #include "tree_query.h"
 #include "tree_update.h"
-#include "trunk.h"
+#include "tree_state.h"
 
 namespace grove {
 
@@ -63,17 +63,17 @@ struct DownTreeOptions : CommonOptions {
 ///     });
 template <class Node, class Leaf, class Inner, class Options = DownTreeOptions>
 class DownTree {
-  using Trunk = detail::llx::Trunk<Node, Leaf, Inner, Options>;
+  using TreeState = detail::llx::TreeState<Node, Leaf, Inner, Options>;
 
  public:
-  using Update = TreeUpdate<Trunk>;  ///< What update() passes to its function.
-  using Query = TreeQuery<Trunk>;    ///< What query() passes to its function.
+  using Update = TreeUpdate<TreeState>;  ///< What update() passes to its function.
+  using Query = TreeQuery<TreeState>;    ///< What query() passes to its function.
 
   /// Returns `search(root)`, where the root is null if the tree is empty. Writes to no node.
   template <std::invocable<const Node*> Search>
   auto read(Search&& search) const {
-    const auto guard = trunk_.domain.pin();
-    return std::invoke(std::forward<Search>(search), trunk_.root());
+    const auto guard = state_.domain.pin();
+    return std::invoke(std::forward<Search>(search), state_.root());
   }
 
   /// Runs `attempt(Update&)` until one run succeeds, and returns the result of that run. If it
@@ -81,20 +81,20 @@ class DownTree {
   template <std::invocable<Update&> Attempt>
   auto update(Attempt&& attempt) {
     std::uint64_t last_stray = 0;
-    return repeat([&] { return Update(trunk_, last_stray); }, attempt, Event::kRetry);
+    return repeat([&] { return Update(state_, last_stray); }, attempt, Event::kRetry);
   }
 
   /// Runs `attempt(Query&)` until one run has seen a single state of the tree, and returns the
   /// result of that run. Lock-free, but updates can starve it.
   template <std::invocable<Query&> Attempt>
   auto query(Attempt&& attempt) const {
-    return repeat([&] { return Query(trunk_); }, attempt, Event::kScanRetry);
+    return repeat([&] { return Query(state_); }, attempt, Event::kScanRetry);
   }
 
   /// Runs `attempt(Query&)` once, and returns whether it saw a single state of the tree. Wait-free.
   template <std::invocable<Query&> Attempt>
   bool try_query(Attempt&& attempt) const {
-    Query query(trunk_);
+    Query query(state_);
     std::invoke(std::forward<Attempt>(attempt), query);
     return query.commit();
   }
@@ -104,11 +104,11 @@ class DownTree {
   template <class Journal, class AnySweep, class Compare, class Walk>
   auto snapshot(Journal& journal, const AnySweep& sweep, const Compare& less,
                 const Walk& walk) const {
-    auto guard = trunk_.domain.pin();
+    auto guard = state_.domain.pin();
     return journal.snapshot(
-        sweep, less, guard, trunk_.domain.generations(),
-        [&](std::uint64_t) { trunk_.domain.settle(); },
-        [&](const AnySweep& longer) { return walk(trunk_.root(), longer); });
+        sweep, less, guard, state_.domain.generations(),
+        [&](std::uint64_t) { state_.domain.settle(); },
+        [&](const AnySweep& longer) { return walk(state_.root(), longer); });
   }
 
   /// Gives a new tree, of one leaf at most, the root that `build(make)` returns, with that many
@@ -116,23 +116,23 @@ class DownTree {
   /// thread may be using the tree. If it throws, nothing changes.
   template <class Build>
   void load(std::size_t entries, const Build& build) {
-    auto guard = trunk_.domain.pin();
-    auto made = detail::scaffold<const Node>([this](const Node* node) { trunk_.dispose(node); });
-    trunk_.plant(build([&]<class T>(std::type_identity<T>, const auto&... arguments) {
-      return made.add([&]() -> const T* { return trunk_.pool.template make<T>(arguments...); });
+    auto guard = state_.domain.pin();
+    auto made = detail::scaffold<const Node>([this](const Node* node) { state_.dispose(node); });
+    state_.plant(build([&]<class T>(std::type_identity<T>, const auto&... arguments) {
+      return made.add([&]() -> const T* { return state_.pool.template make<T>(arguments...); });
     }));
     made.release();
     guard.count_entries(static_cast<std::ptrdiff_t>(entries));
   }
 
   /// Returns the number of entries by what the updates have reported. It is exact at rest.
-  std::size_t size() const noexcept { return trunk_.domain.epochs().entry_count(); }
+  std::size_t size() const noexcept { return state_.domain.epochs().entry_count(); }
 
   /// Destroys the removed nodes that no running operation can reach. It waits for no thread.
-  void reclaim() { trunk_.domain.epochs().reclaim(); }
+  void reclaim() { state_.domain.epochs().reclaim(); }
 
   /// Counts an event of the structure's own.
-  void count(Event event) const noexcept { trunk_.domain.count(event); }
+  void count(Event event) const noexcept { state_.domain.count(event); }
 
   /// Returns, for a validator, whether a node of a tree at rest has wrongly been finalized.
   static bool is_finalized(const Inner& node) noexcept {
@@ -143,7 +143,7 @@ class DownTree {
   EventCounts events() const
     requires Options::kCountEvents
   {
-    return trunk_.domain.events();
+    return state_.domain.events();
   }
 
  private:
@@ -151,12 +151,12 @@ class DownTree {
   auto repeat(const Begin& begin, Attempt& attempt, Event retry) const {
     return detail::until_committed(begin, attempt, [&](auto& context) {
       const bool committed = context.commit();
-      if (!committed) trunk_.domain.count(retry);
+      if (!committed) state_.domain.count(retry);
       return committed;
     });
   }
 
-  Trunk trunk_;
+  TreeState state_;
 };
 
 }  // namespace grove

@@ -18,7 +18,7 @@ namespace grove {
 namespace detail::llx {
 struct Links;
 template <class, class, class, class>
-class Trunk;
+class TreeState;
 }  // namespace detail::llx
 
 /// The base of all nodes of a DownTree, whose description has an example. Whatever a deriving class
@@ -34,7 +34,7 @@ class TreeNode {
   template <class, std::size_t>
   friend class Branch;
   template <class, class, class, class>
-  friend class detail::llx::Trunk;
+  friend class detail::llx::TreeState;
 
   std::uint8_t degree_ = 0;
   bool vacant_ = false;  ///< Stands in for the root of an empty tree.

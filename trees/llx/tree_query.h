@@ -21,10 +21,10 @@ class DownTree;
 /// function. Not for a search along one path, for which DownTree::read() is enough. It takes an LLX
 /// of each inner node that the query opens, and one VLX at the end. If that succeeds, there was an
 /// instant at which all of them were in the tree with those children.
-template <class Trunk>
+template <class TreeState>
 class TreeQuery {
-  using Node = typename Trunk::Node;
-  using Inner = typename Trunk::Inner;
+  using Node = typename TreeState::Node;
+  using Inner = typename TreeState::Inner;
 
  public:
   TreeQuery(const TreeQuery&) = delete;
@@ -32,13 +32,13 @@ class TreeQuery {
 
   /// Returns the root, or null if the tree is empty. The entry needs no LLX: a root that is
   /// replaced is finalized, and a root that is a leaf is a whole snapshot by itself.
-  const Node* root() const noexcept { return trunk_.root(); }
+  const Node* root() const noexcept { return state_.root(); }
 
   /// Returns the node's children, good until the next call. There are none once the attempt is
   /// doomed, so that a traversal ends early.
   std::span<const Node* const> children(const Inner& node) {
     if (doomed_) return {};
-    seen_.push_back(trunk_.domain.llx(trunk_.links(&node).record, [&] {
+    seen_.push_back(state_.domain.llx(state_.links(&node).record, [&] {
       for (std::size_t i = 0; i < node.degree(); ++i) snapshot_[i] = node.child(i);
     }));
     doomed_ = !seen_.back();
@@ -51,13 +51,13 @@ class TreeQuery {
 
   static constexpr std::size_t kUsualNodes = 32;
 
-  explicit TreeQuery(const Trunk& trunk) : trunk_(trunk), guard_(trunk.domain.pin()) {
+  explicit TreeQuery(const TreeState& state) : state_(state), guard_(state.domain.pin()) {
     seen_.reserve(kUsualNodes);
   }
 
-  bool commit() const noexcept { return !doomed_ && Trunk::Domain::vlx(seen_); }
+  bool commit() const noexcept { return !doomed_ && TreeState::Domain::vlx(seen_); }
 
-  const Trunk& trunk_;
+  const TreeState& state_;
   const EpochDomain::Guard guard_;
   bool doomed_ = false;
   std::vector<Llx> seen_;

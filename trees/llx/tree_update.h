@@ -38,38 +38,38 @@ class DownTree;
 /// No call reports failure. If an LLX fails or a link has changed, the attempt is *doomed*: the
 /// calls go on returning plausible nodes, nothing will be installed, and the function is run again.
 /// So an update reads like sequential code, but must not rely on two reads agreeing.
-template <class Trunk>
+template <class TreeState>
 class TreeUpdate {
-  using Node = typename Trunk::Node;
-  using Leaf = typename Trunk::Leaf;
-  using Inner = typename Trunk::Inner;
+  using Node = typename TreeState::Node;
+  using Leaf = typename TreeState::Leaf;
+  using Inner = typename TreeState::Inner;
   using Links = detail::llx::Links;
 
  public:
   /// The most nodes that one update may take, and may make.
-  static constexpr std::size_t kMaxNodes = Trunk::Domain::kMaxRecords - 1;
+  static constexpr std::size_t kMaxNodes = TreeState::Domain::kMaxRecords - 1;
 
   TreeUpdate(const TreeUpdate&) = delete;
   TreeUpdate& operator=(const TreeUpdate&) = delete;
 
   /// Frees the nodes that were made, unless they were installed.
   ~TreeUpdate() {
-    for (const TreeNode* node : made_) trunk_.dispose(node);
+    for (const TreeNode* node : made_) state_.dispose(node);
   }
 
   /// Returns the root, where a search starts, or null if the tree is empty.
-  const Node* root() const noexcept { return trunk_.root(); }
+  const Node* root() const noexcept { return state_.root(); }
 
   /// Chooses the subtree to replace, and takes its top. A null `parent` means that `top` is the
   /// root, and a null `top` that the tree is empty.
   void target(const Inner* parent, const Node* top) {
     if (!taken_.empty()) detail::llx::misuse("an update has one target");
-    const Links links = trunk_.links(parent);
+    const Links links = state_.links(parent);
     const TreeNode* old = top;
-    parent_ = trunk_.domain.llx(links.record, [&] {
+    parent_ = state_.domain.llx(links.record, [&] {
       for (Links::Link& link : links.children) {
         const TreeNode* child = link.load();
-        if (child != top && (top != nullptr || !Trunk::is_vacant(child))) continue;
+        if (child != top && (top != nullptr || !TreeState::is_vacant(child))) continue;
         link_ = &link;
         old = child;
         return;
@@ -100,7 +100,7 @@ class TreeUpdate {
     requires std::same_as<T, Leaf> || std::same_as<T, Inner>
   const T* make(Arguments&&... arguments) {
     if (made_.size() == kMaxNodes) detail::llx::misuse("an update makes at most 7 nodes");
-    const T* node = trunk_.pool.template make<T>(std::forward<Arguments>(arguments)...);
+    const T* node = state_.pool.template make<T>(std::forward<Arguments>(arguments)...);
     made_.push_back(node);
     return node;
   }
@@ -109,10 +109,10 @@ class TreeUpdate {
   void install(const Node* top) {
     if (taken_.empty() || top_ != nullptr)
       detail::llx::misuse("call install() once, after target()");
-    if (top == nullptr && parent_.record != &trunk_.links(nullptr).record) {
+    if (top == nullptr && parent_.record != &state_.links(nullptr).record) {
       detail::llx::misuse("only the root can be replaced by nothing");
     }
-    top_ = top != nullptr ? top : made_.push_back(trunk_.make_vacant());
+    top_ = top != nullptr ? top : made_.push_back(state_.make_vacant());
   }
 
   /// Tells a dictionary with `size()` and a journal (core/journal.h) that the attempt changes
@@ -158,16 +158,16 @@ class TreeUpdate {
   };
 
   /// @param last_stray Carried from each attempt of an update to the next: see not_a_child().
-  TreeUpdate(Trunk& trunk, std::uint64_t& last_stray)
-      : trunk_(trunk),
-        guard_(trunk.domain.pin()),
-        ticket_(trunk.domain.generations().admit([&](std::uint64_t) { trunk.domain.settle(); })),
+  TreeUpdate(TreeState& state, std::uint64_t& last_stray)
+      : state_(state),
+        guard_(state.domain.pin()),
+        ticket_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),
         last_stray_(last_stray) {}
 
   /// Usually the search that found the node is out of date. But if the same happens in two attempts
   /// with no SCX on these nodes in between, no race explains it, and it would happen for ever.
   void not_a_child(const TreeNode* node) {
-    if (Trunk::Options::kCheckUpdates && !doomed_) {
+    if (TreeState::Options::kCheckUpdates && !doomed_) {
       std::uint64_t situation =
           detail::mix(reinterpret_cast<std::uintptr_t>(node) + 1) ^ parent_.info;
       for (const Taken& taken : taken_) situation = detail::mix(situation) ^ taken.llx.info;
@@ -194,7 +194,7 @@ class TreeUpdate {
     const auto copy = [&] {
       for (std::size_t i = 0; i < taken.degree; ++i) taken.snapshot[i] = inner.child(i);
     };
-    taken.llx = trunk_.domain.llx(Links::of(inner).record, copy);
+    taken.llx = state_.domain.llx(Links::of(inner).record, copy);
     taken.llx.finalize = true;
     if (!taken.llx) {
       retry();
@@ -206,13 +206,13 @@ class TreeUpdate {
   /// Returns whether the attempt stands. One that installs nothing was a search.
   bool commit() {
     if (doomed_ || top_ == nullptr) return !doomed_;
-    if constexpr (Trunk::Options::kCheckUpdates) check_preconditions();
+    if constexpr (TreeState::Options::kCheckUpdates) check_preconditions();
     guard_.reserve(taken_.size());
     if (!scx()) return false;
     made_.clear();
     guard_.count_entries(added_);
-    for (const Taken& taken : taken_) guard_.retire(taken.node, trunk_);
-    if (event_) trunk_.domain.count(*event_);
+    for (const Taken& taken : taken_) guard_.retire(taken.node, state_);
+    if (event_) state_.domain.count(*event_);
     return true;
   }
 
@@ -229,7 +229,7 @@ class TreeUpdate {
       records[1 + static_cast<std::size_t>(earlier)] = taken.llx;
       ++count;
     }
-    return trunk_.domain.scx({records.data(), count}, *link_, taken_[0].node, top_, generation_);
+    return state_.domain.scx({records.data(), count}, *link_, taken_[0].node, top_, generation_);
   }
 
   void check_preconditions() const {
@@ -242,7 +242,7 @@ class TreeUpdate {
     detail::llx::check_replacement<Inner>(top_, made_, old_fringe);
   }
 
-  Trunk& trunk_;
+  TreeState& state_;
   EpochDomain::Guard guard_;
   const detail::Ticket ticket_;
   std::uint64_t generation_ = detail::Generations::kAny;

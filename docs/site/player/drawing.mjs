@@ -58,7 +58,7 @@ function reconcile(layer, tag, updates) {
 }
 
 export function makeDrawing(recording) {
-  const { name, shots, operations } = recording;
+  const { name, slides, operations } = recording;
   const { pictures, places, width, height } = layOutAll(recording.pictures);
   const [links, glyphs, chips] = [svg("g"), svg("g"), svg("g")];
   const arrow = svg(
@@ -95,14 +95,14 @@ export function makeDrawing(recording) {
     return operations
       .filter(({ invoked, ended }) => invoked <= now && now < ended)
       .map(({ thread, invoked }) =>
-        shots.slice(invoked, now + 1).findLast((shot) => shot.thread === thread && shot.touched),
+        slides.slice(invoked, now + 1).findLast((slide) => slide.thread === thread && slide.touched),
       )
-      .filter((shot) => shot && places[shots[now].picture].has(shot.touched));
+      .filter((slide) => slide && places[slides[now].picture].has(slide.touched));
   }
 
   function show(now) {
-    const picture = pictures[shots[now].picture];
-    const at = places[shots[now].picture];
+    const picture = pictures[slides[now].picture];
+    const at = places[slides[now].picture];
     const byId = new Map(picture.map((glyph) => [glyph.id, glyph]));
     const linked = picture.filter((glyph) => glyph.state === "linked");
     element.setAttribute("aria-label", linked.map((glyph) => glyph.name).join(", "));

@@ -14,7 +14,7 @@ function coloured(text) {
 }
 
 /** `context` is the number of lines to show on each side of the current one. */
-export function makeListing({ shots, operations, sources }, thread, context) {
+export function makeListing({ slides, operations, sources }, thread, context) {
   const heading = html("div", { class: "heading" });
   const code = html("div", { class: "code" });
   code.style.setProperty("--lines", 2 * context + 1);
@@ -47,7 +47,7 @@ export function makeListing({ shots, operations, sources }, thread, context) {
   function show(now) {
     const call = operations.findLast((each) => each.thread === thread && each.invoked <= now);
     const name = html("b", {}, `Thread ${thread}`);
-    element.classList.toggle("active", shots[now].thread === thread);
+    element.classList.toggle("active", slides[now].thread === thread);
     if (!call || call.ended <= now) {
       const ending = call?.result ? `has returned: ${call.result}` : "was cut off by the crash";
       heading.replaceChildren(name);
@@ -56,7 +56,7 @@ export function makeListing({ shots, operations, sources }, thread, context) {
       );
       return;
     }
-    const { place, ahead } = shots.slice(0, now + 1).findLast((shot) => shot.thread === thread);
+    const { place, ahead } = slides.slice(0, now + 1).findLast((slide) => slide.thread === thread);
     heading.replaceChildren(
       name,
       html("span", {}, call.call),

@@ -10,29 +10,29 @@ const HELP =
   "shows where a thread is. Values, epochs and event counters are left out. Click here, " +
   "then use ← and → to step, with Shift for key moments, and Home and End.";
 
-function makeStory({ shots, title }) {
+function makeStory({ slides, title }) {
   const caption = html("div");
   const narration = html("div", { class: "narration" });
   function show(now) {
-    const shot = shots[now];
-    const key = shots.slice(0, now + 1).findLast((each) => each.narration);
-    caption.className = `deed thread-${shot.thread}`;
-    if (shot.thread) {
-      caption.replaceChildren(html("b", {}, `Thread ${shot.thread}`), ` ${shot.caption}.`);
+    const slide = slides[now];
+    const key = slides.slice(0, now + 1).findLast((each) => each.narration);
+    caption.className = `deed thread-${slide.thread}`;
+    if (slide.thread) {
+      caption.replaceChildren(html("b", {}, `Thread ${slide.thread}`), ` ${slide.caption}.`);
     } else {
       caption.replaceChildren(html("b", {}, now === 0 ? title : "After the crash"));
     }
     if (narration.textContent !== key.narration) narration.textContent = key.narration;
-    narration.classList.toggle("earlier", key !== shot);
+    narration.classList.toggle("earlier", key !== slide);
   }
   const element = html("div", { class: "story", "aria-live": "polite" }, caption, narration);
   return { element, show };
 }
 
 /** Where each control leads from a step. */
-function movesOf({ shots }) {
-  const last = shots.length - 1;
-  const keyMoments = shots.flatMap((shot, i) => (shot.narration ? [i] : []));
+function movesOf({ slides }) {
+  const last = slides.length - 1;
+  const keyMoments = slides.flatMap((slide, i) => (slide.narration ? [i] : []));
   return {
     first: () => 0,
     previousKey: (now) => keyMoments.findLast((i) => i < now) ?? 0,

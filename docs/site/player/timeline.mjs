@@ -4,10 +4,10 @@ import { html } from "./dom.mjs";
 
 const asSet = (keys) => `{${keys.join(", ")}}`;
 
-export function makeTimeline({ shots, operations, points, firstKeys }, threads, goTo) {
-  const percent = (shot) => `${(100 * shot) / (shots.length - 1)}%`;
-  const at = (shot, element) => {
-    element.style.left = percent(shot);
+export function makeTimeline({ slides, operations, points, firstKeys }, threads, goTo) {
+  const percent = (slide) => `${(100 * slide) / (slides.length - 1)}%`;
+  const at = (slide, element) => {
+    element.style.left = percent(slide);
     return element;
   };
 
@@ -16,18 +16,18 @@ export function makeTimeline({ shots, operations, points, firstKeys }, threads, 
     bar.style.width = percent(ended - invoked);
     return bar;
   });
-  const diamonds = points.map(({ shot, operation }) => {
+  const diamonds = points.map(({ slide, operation }) => {
     const title = `${operations[operation].call} takes effect`;
-    return at(shot, html("span", { class: "point", title }));
+    return at(slide, html("span", { class: "point", title }));
   });
   const lanes = threads.map((thread) =>
     html(
       "div",
       { class: `lane thread-${thread}` },
       ...bars.filter((_, i) => operations[i].thread === thread),
-      ...shots.flatMap((shot, i) =>
-        shot.thread === thread
-          ? [at(i, html("span", { class: shot.narration ? "tick key" : "tick" }))]
+      ...slides.flatMap((slide, i) =>
+        slide.thread === thread
+          ? [at(i, html("span", { class: slide.narration ? "tick key" : "tick" }))]
           : [],
       ),
       ...diamonds.filter((_, i) => operations[points[i].operation].thread === thread),
@@ -37,7 +37,7 @@ export function makeTimeline({ shots, operations, points, firstKeys }, threads, 
   const track = html("div", { class: "track" }, ...lanes, cursor);
   track.addEventListener("click", (event) => {
     const { left, width } = track.getBoundingClientRect();
-    goTo(Math.round(((event.clientX - left) / width) * (shots.length - 1)));
+    goTo(Math.round(((event.clientX - left) / width) * (slides.length - 1)));
   });
   const names = threads.map((thread) =>
     html("div", { class: `thread-${thread}` }, `Thread ${thread}`),
@@ -50,8 +50,8 @@ export function makeTimeline({ shots, operations, points, firstKeys }, threads, 
       bars[i].title = bars[i].textContent = now < ended ? call : `${call} → ${result || "crash"}`;
       bars[i].classList.toggle("future", now < invoked);
     });
-    points.forEach(({ shot }, i) => diamonds[i].classList.toggle("future", now < shot));
-    const past = points.filter(({ shot }) => shot <= now);
+    points.forEach(({ slide }, i) => diamonds[i].classList.toggle("future", now < slide));
+    const past = points.filter(({ slide }) => slide <= now);
     order.replaceChildren(
       html("span", { class: "label" }, "◆ Linearized:"),
       ...past.map(({ operation }) => {

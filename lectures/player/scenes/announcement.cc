@@ -104,7 +104,7 @@ class VersionArtist {
   int versions_ = 0;
 };
 
-std::vector<Beat> announcement_beats() {
+std::vector<Directive> announcement_directives() {
   return {
       {1, "is about to CAS current_",
        "Thread 1 first tries alone, as under plain path copying. It has copied the path to 75, and "
@@ -163,7 +163,7 @@ Recording record_announcement() {
     film.play({"Thread 1 will insert one key into a treap, and a faster thread 2 will insert two.",
                VersionArtist(map->construction_),
                {{insert(*map, 75)}, {insert(*map, 25), insert(*map, 45)}},
-               announcement_beats()});
+               announcement_directives()});
     check::require(map->events()[Event::kRetry] == 1, "one round was lost");
     check::require(map->events()[Event::kHelp] == 1, "one request was run by another thread");
     film.conclude(*map);

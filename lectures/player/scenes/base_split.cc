@@ -70,7 +70,7 @@ void draw_ca_tree(Canvas& canvas, const EagerCaTree& tree) {
   }
 }
 
-std::vector<Beat> base_split_beats() {
+std::vector<Directive> base_split_directives() {
   return {
       {1, "CASes the lock of the first base node from free to held",
        "Thread 1 gets the lock at its first try."},
@@ -132,7 +132,7 @@ Recording record_base_split() {
          "without a wait have left its score at -5.",
          [&](Canvas& canvas) { draw_ca_tree(canvas, *tree); },
          {{insert(*tree, 10), insert(*tree, 15)}, {insert(*tree, 70)}, {erase(*tree, 50)}},
-         base_split_beats()});
+         base_split_directives()});
     check::require(tree->events()[Event::kBaseSplit] == 1 && tree->events()[Event::kRetry] == 1,
                    "a base node was split, and one call started again");
     film.conclude(*tree);

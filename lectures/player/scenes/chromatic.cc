@@ -26,21 +26,21 @@ class ChromaticArtist {
  public:
   /// @param shows_scx Whether descriptors are drawn, and accesses to `info` are steps.
   ChromaticArtist(const Chromatic& tree, bool shows_scx)
-      : trunk_(tree.tree_.trunk_), shows_scx_(shows_scx) {}
+      : state_(tree.tree_.state_), shows_scx_(shows_scx) {}
 
   void operator()(Canvas& canvas) const {
-    const auto& link = trunk_.root_link_;
+    const auto& link = state_.root_link_;
     canvas.add({&link,
                 "the entry",
                 Glyph::kVariable,
                 {"entry"},
-                {trunk_.root()},
+                {state_.root()},
                 "",
                 "",
-                freezer(canvas, trunk_.entry_)});
-    canvas.field(&link, link, "the entry's link", name_of(trunk_.root()));
-    name_info(canvas, &link, trunk_.entry_, "the entry");
-    draw(canvas, trunk_.root());
+                freezer(canvas, state_.entry_)});
+    canvas.field(&link, link, "the entry's link", name_of(state_.root()));
+    name_info(canvas, &link, state_.entry_, "the entry");
+    draw(canvas, state_.root());
     for (const void* node : canvas.loose()) draw(canvas, static_cast<const Node*>(node));
     if (shows_scx_) draw_descriptors(canvas);
   }
@@ -48,7 +48,7 @@ class ChromaticArtist {
  private:
   using Node = Chromatic::Node;
   using Inner = Chromatic::Inner;
-  using Trunk = Chromatic::Nodes::Tree::Trunk;
+  using TreeState = Chromatic::Nodes::Tree::TreeState;
 
   static std::string name_of(const Node* node) {
     return (node->is_leaf() ? "leaf " : "node ") + std::to_string(node->key);
@@ -56,11 +56,11 @@ class ChromaticArtist {
 
   /// Only its owner writes a descriptor's count.
   int owner(const Canvas& canvas, std::uint64_t tag) const {
-    return canvas.writer(&trunk_.domain.descriptor_of(tag).count);
+    return canvas.writer(&state_.domain.descriptor_of(tag).count);
   }
 
   int freezer(const Canvas& canvas, const DataRecord& record) const {
-    return record.marked() || trunk_.domain.is_running(record.info_) ? owner(canvas, record.info_)
+    return record.marked() || state_.domain.is_running(record.info_) ? owner(canvas, record.info_)
                                                                      : 0;
   }
 
@@ -98,7 +98,7 @@ class ChromaticArtist {
 
   void draw_descriptors(Canvas& canvas) const {
     constexpr std::array kStates{"Committed", "Aborted", "Running", "AllFrozen"};
-    trunk_.domain.descriptors_.for_each([&](const auto& descriptor) {
+    state_.domain.descriptors_.for_each([&](const auto& descriptor) {
       const int thread = canvas.writer(&descriptor.count);
       if (thread == 0) return;
       const std::string name = "thread " + std::to_string(thread) + "'s SCX";
@@ -109,7 +109,7 @@ class ChromaticArtist {
     });
   }
 
-  const Trunk& trunk_;
+  const TreeState& state_;
   bool shows_scx_;
 };
 
@@ -122,7 +122,7 @@ Focus chromatic_focus() {
           .keeps_unlinked = true};
 }
 
-std::vector<Beat> scx_help_beats() {
+std::vector<Directive> scx_help_directives() {
   return {
       {1, "reads the info of node 20",
        "The search, by plain reads, has found leaf 30. To remove it, thread 1 will replace its "
@@ -169,7 +169,7 @@ std::vector<Beat> scx_help_beats() {
   };
 }
 
-std::vector<Beat> rotation_beats() {
+std::vector<Directive> rotation_directives() {
   return {
       {1,
        "CASes the right link of node 30 from leaf 30 to node 40",
@@ -226,7 +226,7 @@ Recording record_scx_help() {
     film.play({"Thread 1 will erase 30 and thread 2 insert 5. Both have to change node 20.",
                ChromaticArtist(*tree, true),
                {{erase(*tree, 30)}, {insert(*tree, 5)}},
-               scx_help_beats()});
+               scx_help_directives()});
     check::require(tree->events()[Event::kHelp] == 1, "one thread helped another");
     film.conclude(*tree);
   });
@@ -240,7 +240,7 @@ Recording record_rotation() {
     film.play({"A red-black tree that leans to the right. One more key there will be too many.",
                ChromaticArtist(*tree, false),
                {{insert(*tree, 40)}, {find(*tree, 20)}},
-               rotation_beats()});
+               rotation_directives()});
     check::require(tree->events()[Event::kRebalance] == 1, "there was one rebalancing step");
     film.conclude(*tree);
   });

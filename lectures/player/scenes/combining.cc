@@ -54,7 +54,7 @@ void draw_combining(Canvas& canvas, const CombinedTree& tree) {
   draw_record(canvas, tree, 3, "find(5)");
 }
 
-std::vector<Beat> combining_beats() {
+std::vector<Directive> combining_directives() {
   return {
       {1, "CASes lock_ from free to held",
        "Thread 1 finds the lock free and takes it. It publishes nothing."},
@@ -116,7 +116,7 @@ Recording record_combining() {
     film.play({"Three threads want one AVL tree. Its lock is free, and no record holds a request.",
                [&](Canvas& canvas) { draw_combining(canvas, map->construction_); },
                {{insert(*map, 40)}, {insert(*map, 5)}, {find(*map, 5)}},
-               combining_beats()});
+               combining_directives()});
     check::require(map->events()[Event::kHelp] == 2, "two operations ran from a record");
     film.conclude(*map);
   });

@@ -112,7 +112,7 @@ class PoolArtist {
   alignas(kCacheLine) std::array<crash::Line, 256> aligned_{};
 };
 
-std::vector<Beat> beats_before_the_crash() {
+std::vector<Directive> directives_before_the_crash() {
   return {
       {1,
        "makes (50)",
@@ -147,7 +147,7 @@ std::vector<Beat> beats_before_the_crash() {
   };
 }
 
-std::vector<Beat> beats_after_the_crash() {
+std::vector<Directive> directives_after_the_crash() {
   return {
       {3,
        "sets link 1 of (30) to (50)",
@@ -207,7 +207,7 @@ Recording record_crash() {
          "see, through their caches. So far the two agree.",
          std::ref(artist),
          {{insert(*tree, 55)}, {insert(*tree, 15)}},
-         beats_before_the_crash(),
+         directives_before_the_crash(),
          true});
     artist.recorder.detach();
 
@@ -225,7 +225,7 @@ Recording record_crash() {
          "reached memory by chance, and here none has. Locks are held by nobody.",
          std::ref(artist),
          {{{Task::kRecover, 0, open}, look_for(55), look_for(15)}},
-         beats_after_the_crash()});
+         directives_after_the_crash()});
     artist.recorder.detach();
     check::require(recovered->events()[Event::kAbsorb] == 1, "recovery absorbed the tagged node");
     film.conclude(*recovered);

@@ -45,7 +45,7 @@ void draw_elim_node(Canvas& canvas, const ElimSkeleton& tree, const ElimSkeleton
   canvas.add(glyph);
 }
 
-std::vector<Beat> elimination_beats() {
+std::vector<Directive> elimination_directives() {
   return {
       {1, "CASes the lock of leaf 10 from free to held",
        "Thread 1 has read the leaf without a lock and not found 25. It gets the lock."},
@@ -80,7 +80,7 @@ std::vector<Beat> elimination_beats() {
   };
 }
 
-std::vector<Beat> stale_read_beats() {
+std::vector<Directive> stale_read_directives() {
   return {
       {1, "sets the version of leaf 10 to 1", "Thread 1 holds the lock, and begins its change."},
       {1,
@@ -122,7 +122,7 @@ Recording record_elimination() {
     film.play({"Three threads are about to update the key 25, which belongs in the left leaf.",
                [&](Canvas& canvas) { draw_elim_node(canvas, tree->tree_, tree->tree_.entry()); },
                {{insert(*tree, 25)}, {insert(*tree, 25)}, {erase(*tree, 25)}},
-               elimination_beats()});
+               elimination_directives()});
     check::require(tree->events()[Event::kElimination] == 2, "two calls were eliminated");
     film.conclude(*tree);
   });
@@ -141,7 +141,7 @@ Recording record_stale_read() {
     film.play({"One thread will insert 25. When that has returned, another will erase it.",
                [&](Canvas& canvas) { draw_elim_node(canvas, tree->tree_, tree->tree_.entry()); },
                {{insert(*tree, 25)}, {erase(*tree, 25), find(*tree, 25)}},
-               stale_read_beats()});
+               stale_read_directives()});
     film.conclude(*tree);
   };
   return film.record(program, check::Memory::kX86);

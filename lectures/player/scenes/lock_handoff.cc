@@ -105,7 +105,7 @@ class QueueArtist {
   std::size_t end_ = 0;
 };
 
-std::vector<Beat> handoff_beats() {
+std::vector<Directive> handoff_directives() {
   return {
       {1, "atomically changes held_ from false to true",
        "Thread 1 finds the lock free and takes it with one exchange. Without contention the queue "
@@ -166,7 +166,7 @@ Recording record_lock_handoff() {
     film.play({"Three threads want one AVL tree. Its lock is free, and the queue is empty.",
                QueueArtist(*map),
                {{insert(*map, 40)}, {insert(*map, 5)}, {find(*map, 40)}},
-               handoff_beats()});
+               handoff_directives()});
     film.conclude(*map);
   });
 }

@@ -101,7 +101,7 @@ void draw_ist(Canvas& canvas, const SmallIst& tree) {
   for (const void* node : canvas.loose()) draw_ist_node(canvas, *static_cast<const IstNode*>(node));
 }
 
-std::vector<Beat> rebuild_beats() {
+std::vector<Directive> rebuild_directives() {
   return {
       {1,
        "relinks [70 80]",
@@ -169,7 +169,7 @@ Recording record_rebuild() {
          "The root's budget is three.",
          [&](Canvas& canvas) { draw_ist(canvas, *tree); },
          {{insert(*tree, 90)}, {insert(*tree, 15)}},
-         rebuild_beats()});
+         rebuild_directives()});
     for (const Event event : {Event::kRebuild, Event::kHelp, Event::kDiscard}) {
       check::require(tree->events()[event] == before[event] + 1,
                      "there was one rebuild, with one helper and one discarded child");

@@ -29,7 +29,7 @@ void draw_treap(Canvas& canvas, const CopiedTreap& treap) {
   }
 }
 
-std::vector<Beat> root_cas_beats() {
+std::vector<Directive> root_cas_directives() {
   return {
       {1, "reads current_: version 9",
        "Thread 1 loads the current version. No node of it will ever change, so the thread can now "
@@ -81,7 +81,7 @@ Recording record_root_cas() {
     film.play({"Two threads will insert into one treap, whose only mutable word is current_.",
                [&](Canvas& canvas) { draw_treap(canvas, *treap); },
                {{insert(*treap, 75)}, {insert(*treap, 25)}},
-               root_cas_beats()});
+               root_cas_directives()});
     check::require(treap->events()[Event::kRetry] == 1, "one update started again");
     film.conclude(*treap);
   });

@@ -37,7 +37,7 @@ mutant_test(
         "pool.dispose(node);",
     ],
     expect = "use-after-free",
-    file = "trees/llx/trunk.h",
+    file = "trees/llx/tree_state.h",
     scenarios = ["[insert(1,1) erase(1) | insert(2,2)] find(1)"],
     test = BST,
 )
@@ -97,7 +97,7 @@ mutant_test(
 mutant_test(
     name = "no_vlx",
     after = "",
-    before = " && Trunk::Domain::vlx(seen_)",
+    before = " && TreeState::Domain::vlx(seen_)",
     expect = "not-linearizable",
     file = "trees/llx/tree_query.h",
     scenarios = ["insert(1,1) insert(2,2) insert(3,3) insert(4,4) insert(5,5) insert(6,6) [entries() | insert_or_assign(1,7) insert_or_assign(6,8)]"],

@@ -20,7 +20,7 @@ namespace grove::detail::llx {
 /// one each time, because a link must never regain a value that it has had, and null would. This
 /// does the work of the papers' sentinels with infinite keys, and so reserves no key.
 template <class NodeType, class LeafType, class InnerType, class TreeOptions>
-class Trunk {
+class TreeState {
  public:
   using Node = NodeType;
   using Leaf = LeafType;
@@ -32,13 +32,13 @@ class Trunk {
                     std::derived_from<Inner, Branch<Node, Inner::kArity>>,
                 "Node must derive from TreeNode, Leaf from Node, and Inner from Branch<Node, N>");
 
-  Trunk() = default;
-  Trunk(const Trunk&) = delete;
-  Trunk& operator=(const Trunk&) = delete;
+  TreeState() = default;
+  TreeState(const TreeState&) = delete;
+  TreeState& operator=(const TreeState&) = delete;
 
   /// Without recursion, since a user's tree may be as deep as it is large: the first link of each
   /// inner node is followed, and then reused to stack the node.
-  ~Trunk() {
+  ~TreeState() {
     domain.drain();
     const TreeNode* stack = nullptr;
     const auto descend = [&](const TreeNode* node) {

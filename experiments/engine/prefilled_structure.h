@@ -11,7 +11,7 @@
 
 #include "experiments/engine/rows.h"
 #include "experiments/engine/structure.h"
-#include "experiments/engine/team.h"
+#include "experiments/engine/thread_group.h"
 #include "experiments/engine/think.h"
 #include "experiments/workload/random.h"
 #include "experiments/workload/workload.h"
@@ -30,23 +30,23 @@ struct Trial {
 };
 
 /// Who runs a trial: real threads, or an instrument's stand-in for them.
-struct Team {
+struct ThreadGroup {
   unsigned threads;
   /// Whether a step is a whole batch. If not, it is as little as the workload allows.
   bool whole_batches;
-  std::function<Expense(const Step&)> run;
+  std::function<RunCost(const Step&)> run;
   /// Passes some nanoseconds as a thread's other work.
   void (*think)(double) = experiments::think;
 
   /// Real threads, for this long.
-  static Team real(unsigned threads, double seconds);
+  static ThreadGroup real(unsigned threads, double seconds);
 };
 
-class Specimen {
+class PrefilledStructure {
  public:
-  /// Inserts `universe->initial_size` random keys in random order, on this thread. Specimens with
+  /// Inserts `universe->initial_size` random keys in random order, on this thread. Instances with
   /// the same seed get the same keys, and then the same operations.
-  Specimen(const Structure& structure, std::shared_ptr<const Universe> universe,
+  PrefilledStructure(const Structure& structure, std::shared_ptr<const Universe> universe,
            std::uint64_t seed);
 
   /// What filling took from the allocator, if it can say.
@@ -55,7 +55,7 @@ class Specimen {
   /// That figure with room for garbage and fragmentation, or a generous guess in its place.
   double memory_per_key() const { return 1.25 * bytes_per_key_.value_or(200); }
 
-  /// Whether the specimen is as good as a new one for this workload.
+  /// Whether the instance is as good as a new one for this workload.
   bool suits(const Workload& workload) const {
     return workload.universe == universe_ && appended_ == 0 && failure_.empty() &&
            (workload.has_accounts || !transferred_);
@@ -63,14 +63,14 @@ class Specimen {
 
   /// Brings the size back to the initial one, and times the workload, which it must suit. A growing
   /// workload stops early rather than exhaust memory.
-  Trial run(const Workload& workload, const Team& team);
+  Trial run(const Workload& workload, const ThreadGroup& thread_group);
   Trial run(const Workload& workload, unsigned threads, double seconds) {
-    return run(workload, Team::real(threads, seconds));
+    return run(workload, ThreadGroup::real(threads, seconds));
   }
 
   const Subject& subject() const { return *subject_; }
 
-  /// The first thing found wrong since the specimen was made, or nothing.
+  /// The first thing found wrong since the instance was made, or nothing.
   ///
   /// Looks up every key of the universe. The count and the sum of those present must equal the
   /// ledger's, to which each successful insert added its key and from which each erase took it.
@@ -91,7 +91,7 @@ class Specimen {
   std::shared_ptr<const Universe> universe_;
   std::unique_ptr<Subject> subject_;
   Random fill_random_;
-  Random trial_seeds_;  ///< Apart, since the draws that restore the size vary between specimens.
+  Random trial_seeds_;  ///< Apart, since the draws that restore the size vary between instances.
   KeySum ledger_;
   std::optional<Rows> rows_;  ///< Made for the first workload that has them.
   std::uint64_t rows_written_ = 0;

@@ -1,4 +1,4 @@
-#include "experiments/engine/team.h"
+#include "experiments/engine/thread_group.h"
 
 #include <algorithm>
 #include <atomic>
@@ -16,7 +16,7 @@
 
 namespace grove::detail::experiments {
 
-Expense run_team(unsigned threads, double seconds, const Step& step) {
+RunCost run_threads(unsigned threads, double seconds, const Step& step) {
   using Clock = std::chrono::steady_clock;
   using Seconds = std::chrono::duration<double>;
   static const std::vector<int> cpus = allowed_cpus();
@@ -68,10 +68,10 @@ Expense run_team(unsigned threads, double seconds, const Step& step) {
     changed.notify_one();
   };
 
-  std::vector<std::jthread> team;
-  team.reserve(threads);
+  std::vector<std::jthread> thread_group;
+  thread_group.reserve(threads);
   try {
-    while (team.size() < threads) team.emplace_back(work, team.size());
+    while (thread_group.size() < threads) thread_group.emplace_back(work, thread_group.size());
   } catch (const std::system_error& cause) {
     flags.stop = flags.go = true;
     throw Refusal("cannot start {} threads: {}", threads, cause.what());
@@ -85,7 +85,7 @@ Expense run_team(unsigned threads, double seconds, const Step& step) {
   flags.stop = true;
   lock.unlock();
 
-  team.clear();
+  thread_group.clear();
   if (error) std::rethrow_exception(error);
   Total total = total_of(shares);
   return {Seconds(end - start).count(), std::move(total.counts), std::move(total.note)};

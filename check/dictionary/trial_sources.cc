@@ -1,4 +1,4 @@
-#include "check/dictionary/tactics.h"
+#include "check/dictionary/trial_sources.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -23,7 +23,7 @@ Methods methods_of(const Subject& subject) {
   return methods;
 }
 
-/// Makes the trials of one tactic.
+/// Makes the trials of one source.
 class Source {
  public:
   Source(const Subject& subject, const Demands& demands, std::uint64_t seed)
@@ -92,7 +92,7 @@ void impose(Rules rules, Trial& trial, std::uint64_t seed) {
   }
 }
 
-std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands,
+std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
                                 std::uint64_t seed) {
   Rng seeds(seed);
   const auto from = [&](Trial (Source::*next)()) {
@@ -100,7 +100,7 @@ std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands,
       return (source.*next)();
     };
   };
-  std::vector<Tactic> tactics{
+  std::vector<TrialSource> sources{
       {"random", 4, from(&Source::random)},
       {"PCT", 5, from(&Source::pct)},
       {"overtake one call at each step", 5, from(&Source::overtake)},
@@ -110,17 +110,17 @@ std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands,
   const std::size_t every_victim = 2 * std::max<std::size_t>(methods_of(subject).size(), 10);
   const Source claims(subject, demands, 0);
   if (claims.has_lock_free()) {
-    tactics.push_back({"stop a thread: the others finish", 3, from(&Source::stop_before_lock_free),
+    sources.push_back({"stop a thread: the others finish", 3, from(&Source::stop_before_lock_free),
                        every_victim});
   }
   if (claims.has_blocking()) {
-    tactics.push_back({"stop a thread: until one blocks", 3, from(&Source::stop_before_blocking),
+    sources.push_back({"stop a thread: until one blocks", 3, from(&Source::stop_before_blocking),
                        every_victim, true});
   }
   if (!demands.scenarios.empty()) {
-    tactics.push_back({"given scenarios", 10, from(&Source::given), demands.scenarios.size()});
+    sources.push_back({"given scenarios", 10, from(&Source::given), demands.scenarios.size()});
   }
-  return tactics;
+  return sources;
 }
 
 }  // namespace grove::detail::checker

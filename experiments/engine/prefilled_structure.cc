@@ -1,4 +1,4 @@
-#include "experiments/engine/specimen.h"
+#include "experiments/engine/prefilled_structure.h"
 
 #include <fmt/format.h>
 
@@ -102,11 +102,11 @@ class Roles {
 
 }  // namespace
 
-Team Team::real(unsigned threads, double seconds) {
-  return {threads, true, [=](const Step& step) { return run_team(threads, seconds, step); }};
+ThreadGroup ThreadGroup::real(unsigned threads, double seconds) {
+  return {threads, true, [=](const Step& step) { return run_threads(threads, seconds, step); }};
 }
 
-Specimen::Specimen(const Structure& structure, std::shared_ptr<const Universe> universe,
+PrefilledStructure::PrefilledStructure(const Structure& structure, std::shared_ptr<const Universe> universe,
                    std::uint64_t seed)
     : universe_(std::move(universe)),
       subject_(universe_->words.empty() ? structure.create()
@@ -132,7 +132,7 @@ Specimen::Specimen(const Structure& structure, std::shared_ptr<const Universe> u
 }
 
 template <class Number>
-Tally Specimen::apply(Operation operation, std::uint64_t count, Number number) {
+Tally PrefilledStructure::apply(Operation operation, std::uint64_t count, Number number) {
   Tally tally;
   Batch batch;
   batch.operations.fill(operation);
@@ -146,7 +146,7 @@ Tally Specimen::apply(Operation operation, std::uint64_t count, Number number) {
 }
 
 // The first steps of a Fisher-Yates shuffle.
-void Specimen::fill() {
+void PrefilledStructure::fill() {
   std::vector<std::uint32_t> numbers(universe_->size);
   std::iota(numbers.begin(), numbers.end(), 0U);
   apply(Operation::kInsert, universe_->initial_size, [&](std::uint64_t i) {
@@ -155,7 +155,7 @@ void Specimen::fill() {
   });
 }
 
-void Specimen::fill_by_zipf() {
+void PrefilledStructure::fill_by_zipf() {
   const Zipf ranks(universe_->size, universe_->stored_exponent);
   std::vector<bool> drawn(universe_->size);
   apply(Operation::kInsert, universe_->initial_size, [&](std::uint64_t) {
@@ -168,7 +168,7 @@ void Specimen::fill_by_zipf() {
 
 // Inserts and erases make the size wander a little. About half of a round's operations succeed,
 // so only a broken structure runs out of rounds, and the audit says how it is broken.
-void Specimen::restore_size() {
+void PrefilledStructure::restore_size() {
   const std::uint64_t wanted = universe_->initial_size;
   const auto any_key = [&](std::uint64_t) { return fill_random_.below(universe_->size); };
   for (int round = 0; round < 200 && ledger_.count != wanted; ++round) {
@@ -181,7 +181,7 @@ void Specimen::restore_size() {
   }
 }
 
-Trial Specimen::run(const Workload& workload, const Team& team) {
+Trial PrefilledStructure::run(const Workload& workload, const ThreadGroup& thread_group) {
   restore_size();
   if (workload.has_rows && !rows_) rows_.emplace(universe_->size);
   const std::uint64_t initial_size = ledger_.count;
@@ -190,19 +190,19 @@ Trial Specimen::run(const Workload& workload, const Team& team) {
 
   Cursors cursors;
   std::vector<Worker> workers;
-  workers.reserve(team.threads);
-  const Roles roles(workload, team.threads);
-  for (unsigned index = 0; index < team.threads; ++index) {
+  workers.reserve(thread_group.threads);
+  const Roles roles(workload, thread_group.threads);
+  for (unsigned index = 0; index < thread_group.threads; ++index) {
     workers.emplace_back(roles.of(index), cursors, trial_seeds_.next());
   }
   const double thinking = workload.think_nanoseconds * static_cast<double>(workload.grain());
   const std::size_t count =
-      team.whole_batches && thinking == 0 ? Batch::kCapacity : workload.grain();
-  if (thinking > 0) team.think(0);  // So that learning the core's speed is not timed.
+      thread_group.whole_batches && thinking == 0 ? Batch::kCapacity : workload.grain();
+  if (thinking > 0) thread_group.think(0);  // So that learning the core's speed is not timed.
   if (workload.has_accounts && !transferred_) transferred_ = 0;
   Rows* const rows = rows_ ? &*rows_ : nullptr;
-  Expense expense = team.run([&](unsigned index) {
-    if (thinking > 0) team.think(thinking);
+  RunCost cost = thread_group.run([&](unsigned index) {
+    if (thinking > 0) thread_group.think(thinking);
     workers[index].step(*subject_, rows, roles.scans(index) ? 1 : count);
     return !grows || static_cast<double>(cursors.appended.load()) < room;
   });
@@ -220,19 +220,19 @@ Trial Specimen::run(const Workload& workload, const Team& team) {
   if (workload.always_finds() && total.missed > 0) {
     fail(fmt::format("{} reads missed a key that was present", total.missed));
   }
-  for (auto& [name, counted] : expense.counts) counted /= static_cast<double>(total.operations);
-  return {initial_size, total.operations, expense.seconds, std::move(expense.counts),
-          std::move(expense.note)};
+  for (auto& [name, counted] : cost.counts) counted /= static_cast<double>(total.operations);
+  return {initial_size, total.operations, cost.seconds, std::move(cost.counts),
+          std::move(cost.note)};
 }
 
-void Specimen::audit_accounts() {
+void PrefilledStructure::audit_accounts() {
   const Books books = subject_->books();
   if (books.accounts != universe_->size || books.total != 0 || books.weighted != transferred_) {
     fail("the accounts are not what the transfers should have left");
   }
 }
 
-std::string Specimen::audit() {
+std::string PrefilledStructure::audit() {
   if (transferred_) {
     audit_accounts();
   } else if (const KeySum present =
@@ -250,14 +250,14 @@ std::string Specimen::audit() {
   return failure_;
 }
 
-void Specimen::record(const Tally& tally) {
+void PrefilledStructure::record(const Tally& tally) {
   ledger_ = ledger_ + tally.inserted - tally.erased;
   rows_written_ += tally.rows_written;
   if (transferred_) *transferred_ += tally.transferred;
   if (tally.wrong > 0) fail(fmt::format("{} reads returned wrong entries", tally.wrong));
 }
 
-void Specimen::fail(std::string failure) {
+void PrefilledStructure::fail(std::string failure) {
   if (failure_.empty()) failure_ = std::move(failure);
 }
 

@@ -13,8 +13,8 @@ namespace grove::detail::experiments {
 /// Does a little work as the thread with this index. Returns false to stop them all.
 using Step = std::function<bool(unsigned)>;
 
-/// What a team's run took.
-struct Expense {
+/// What a run of some threads took.
+struct RunCost {
   double seconds;         ///< From the common start to the end of the last step.
   Counts counts = {};     ///< Of the chosen counters, over all threads and in the steps alone.
   std::string note = {};  ///< On threads that were not counted.
@@ -24,6 +24,6 @@ struct Expense {
 /// `seconds` have passed or a step returns false. Every thread takes at least one step.
 ///
 /// If a step throws, or a thread cannot be created, this throws once the other threads have ended.
-Expense run_team(unsigned threads, double seconds, const Step& step);
+RunCost run_threads(unsigned threads, double seconds, const Step& step);
 
 }  // namespace grove::detail::experiments

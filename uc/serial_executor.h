@@ -10,10 +10,10 @@ namespace grove::detail {
 
 /// Runs tasks one at a time, in the order of posting.
 ///
-/// A thread that finds the strand idle runs its own task and any that arrive meanwhile. A thread
+/// A thread that finds the executor idle runs its own task and any that arrive meanwhile. A thread
 /// that finds it busy leaves its task and goes on. So a runner that stops delays tasks, not
 /// threads.
-class Strand {
+class SerialExecutor {
  public:
   class Task {
    public:
@@ -24,7 +24,7 @@ class Strand {
     ~Task() = default;
 
    private:
-    friend Strand;
+    friend SerialExecutor;
     Task* next_ = nullptr;
   };
 

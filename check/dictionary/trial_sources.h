@@ -26,15 +26,15 @@ struct Trial {
 void impose(Rules rules, Trial& trial, std::uint64_t seed);
 
 /// An endless supply of trials of one kind.
-struct Tactic {
+struct TrialSource {
   std::string_view name;
-  std::uint64_t share;  ///< Of the steps, relative to the other tactics.
+  std::uint64_t share;  ///< Of the steps, relative to the other sources.
   std::function<Trial()> next;
   std::size_t least_trials = 1;  ///< However small the budget.
-  bool seeks_blocking = false;   ///< Blocking is no failure here, and ends the tactic.
+  bool seeks_blocking = false;   ///< Blocking is no failure here, and ends the source.
 };
 
 /// Throws std::invalid_argument if the demands make no sense for the subject.
-std::vector<Tactic> tactics_for(const Subject& subject, const Demands& demands, std::uint64_t seed);
+std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands, std::uint64_t seed);
 
 }  // namespace grove::detail::checker

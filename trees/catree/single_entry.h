@@ -15,26 +15,26 @@ namespace grove::detail::catree {
 
 /// A dictionary of at most one entry, which is replaced by CAS.
 template <class Key, class Value>
-struct Solo {
+struct SingleEntry {
   using Entry = std::pair<Key, Value>;
 
-  Solo() = default;
-  Solo(const Solo&) = delete;
-  Solo& operator=(const Solo&) = delete;
-  ~Solo() { delete entry.load(); }
+  SingleEntry() = default;
+  SingleEntry(const SingleEntry&) = delete;
+  SingleEntry& operator=(const SingleEntry&) = delete;
+  ~SingleEntry() { delete entry.load(); }
 
   std::atomic<const Entry*> entry = nullptr;
 };
 
-/// One attempt at an operation on a Solo. An update only prepares its change, and commit() makes
+/// One attempt at an operation on a SingleEntry. An update only prepares its change, and commit() makes
 /// it.
 template <class Key, class Value, class Compare>
-class SoloAccess {
+class SingleEntryAccess {
   using Entry = std::pair<Key, Value>;
 
  public:
-  SoloAccess(Solo<Key, Value>& solo, const Compare& less) noexcept
-      : entry_(solo.entry), seen_(entry_.load()), less_(less) {}
+  SingleEntryAccess(SingleEntry<Key, Value>& single, const Compare& less) noexcept
+      : entry_(single.entry), seen_(entry_.load()), less_(less) {}
 
   const Value* find(const auto& key) const {
     const bool has = seen_ != nullptr && !less_(key, seen_->first) && !less_(seen_->first, key);
