@@ -6,6 +6,33 @@ package_group(
     packages = ["//..."],
 )
 
+# The library's layers are core, uc, trees and persistent. Each is hidden from those below it.
+package_group(
+    name = "persistent_and_above",
+    packages = [
+        "//",
+        "//check/...",
+        "//docs/...",
+        "//experiments/...",
+        "//grove",
+        "//lectures/...",
+        "//persistent/...",
+        "//tools/dist/...",
+    ],
+)
+
+package_group(
+    name = "trees_and_above",
+    includes = [":persistent_and_above"],
+    packages = ["//trees/..."],
+)
+
+package_group(
+    name = "uc_and_above",
+    includes = [":trees_and_above"],
+    packages = ["//uc/..."],
+)
+
 exports_files(["README.md"])
 
 # grove.tar.gz. docs/using.md is its manual. It holds these libraries and all that they depend on,

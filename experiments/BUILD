@@ -6,7 +6,7 @@ load(":defs.bzl", "UNTIMED_COPTS")
 SIMULATOR = select({
     "//tools:asan": [],
     "//tools:tsan": [],
-    "//conditions:default": ["//experiments/workers:simulator"],
+    "//conditions:default": ["//experiments/measurement/workers:simulator"],
 })
 
 PROGRAMS = [
@@ -30,7 +30,7 @@ PROGRAMS = [
 
 grove_benchmark(
     name = "reproduce",
-    data = ["//experiments/workers:" + worker for worker in [
+    data = ["//experiments/measurement/workers:" + worker for worker in [
         "cache_simulator",
         "counter",
         "explorer",
@@ -41,17 +41,17 @@ grove_benchmark(
     visibility = ["//visibility:public"],
     deps = [
         "//experiments/claims",
-        "//experiments/reproduction",
+        "//experiments/programs/reproduce:reproduction",
     ],
 )
 
 grove_benchmark(
     name = "verdict",
-    data = ["//experiments/workers:simulator"],
+    data = ["//experiments/measurement/workers:simulator"],
     target_compatible_with = NOT_UNDER_SANITIZERS,
     visibility = ["//visibility:public"],
     deps = [
-        "//experiments/contest:main",
+        "//experiments/programs/verdict:main",
         "//experiments/structures",
     ],
 )
@@ -60,8 +60,8 @@ grove_benchmark(
 cc_library(
     name = "compare_main",
     srcs = [
-        "compare.cc",
-        "flags.cc",
+        "programs/compare/compare.cc",
+        "programs/compare/flags.cc",
     ],
     copts = UNTIMED_COPTS,
     visibility = [":__subpackages__"],
@@ -69,53 +69,53 @@ cc_library(
         ":command_line",
         ":console",
         ":planner",
-        "//experiments/input:text",
-        "//experiments/jobs:runner",
-        "//experiments/report",
+        "//experiments/workload/files:text",
+        "//experiments/measurement/jobs:runner",
+        "//experiments/programs/report",
         "//tools:libcds_absence",
     ],
 )
 
 cc_library(
     name = "benchmarks_main",
-    srcs = ["benchmarks.cc"],
+    srcs = ["programs/compare/benchmarks.cc"],
     copts = UNTIMED_COPTS,
     deps = [
         ":console",
         ":planner",
-        "//experiments/engine",
-        "//experiments/engine:prefilled_structure",
+        "//experiments/measurement/engine",
+        "//experiments/measurement/engine:prefilled_structure",
         "//tools:benchmark",
     ],
 )
 
 cc_library(
     name = "planner",
-    srcs = ["planner.cc"],
+    srcs = ["programs/compare/planner.cc"],
     hdrs = [
-        "flags.h",
-        "planner.h",
+        "programs/compare/flags.h",
+        "programs/compare/planner.h",
     ],
     copts = UNTIMED_COPTS,
     deps = [
         ":refusal",
-        "//experiments/engine",
-        "//experiments/input:key_file",
-        "//experiments/input:ycsb",
-        "//experiments/model:parameters",
+        "//experiments/measurement/engine",
+        "//experiments/workload/files:key_file",
+        "//experiments/workload/files:ycsb",
+        "//experiments/measurement/model:parameters",
     ],
 )
 
 [
     cc_library(
         name = name,
-        srcs = [name + ".cc"],
-        hdrs = [name + ".h"],
+        srcs = ["support/" + name + ".cc"],
+        hdrs = ["support/" + name + ".h"],
         copts = UNTIMED_COPTS,
         visibility = [":__subpackages__"],
         deps = [
             ":refusal",
-            "//experiments/input:text",
+            "//experiments/workload/files:text",
         ],
     )
     for name in [
@@ -127,7 +127,7 @@ cc_library(
 
 cc_library(
     name = "refusal",
-    hdrs = ["refusal.h"],
+    hdrs = ["support/refusal.h"],
     visibility = [":__subpackages__"],
     deps = ["//tools:fmt"],
 )
@@ -135,7 +135,7 @@ cc_library(
 cc_library(
     name = "testing",
     testonly = True,
-    hdrs = ["testing.h"],
+    hdrs = ["support/testing.h"],
     visibility = [":__subpackages__"],
     deps = [":refusal"],
 )
@@ -151,7 +151,7 @@ cc_library(
     )
     for program in PROGRAMS
     for prefix, structures in [
-        ("faulty_", "//experiments/engine:faulty"),
+        ("faulty_", "//experiments/measurement/engine:faulty"),
         ("small_", "//experiments/structures:few_structures"),
         # The variants and the simulator are slow to build, so they are left to reproduce_test.
         ("usual_", "//experiments/structures:structures_by_default"),
@@ -175,9 +175,9 @@ TESTED = [prefix + program for prefix in ("tested_", "faulty_") for program in P
 sh_test(
     name = "end_to_end_test",
     size = "medium",
-    srcs = ["end_to_end_test.sh"],
+    srcs = ["programs/end_to_end_test.sh"],
     args = ["$(rootpath %s)" % program for program in TESTED],
-    data = TESTED + ["test_helpers.sh"],
+    data = TESTED + ["programs/test_helpers.sh"],
     tags = ["end-to-end"],
     # The programs' only threads are the engine's, which has a test of its own there.
     target_compatible_with = SINGLE_THREADED,
@@ -187,17 +187,17 @@ sh_test(
 sh_test(
     name = "reproduce_test",
     size = "medium",
-    srcs = ["reproduce_test.sh"],
+    srcs = ["programs/reproduce_test.sh"],
     args = [
         "$(rootpath :reproduce)",
         "$(rootpath :compare)",
         "$(rootpath :verdict)",
     ],
     data = [
-        "test_helpers.sh",
+        "programs/test_helpers.sh",
         ":compare",
         ":reproduce",
         ":verdict",
-    ] + glob(["testdata/**"]),
+    ] + glob(["programs/testdata/**"]),
     tags = ["manual"],
 )

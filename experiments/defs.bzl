@@ -14,9 +14,9 @@ TIMED_COPTS = BENCHMARK_COPTS + NO_AVX512
 # For code whose speed is of no account, and which takes twice as long to compile when optimised.
 UNTIMED_COPTS = ["-O0", "-U_FORTIFY_SOURCE"] + NO_AVX512
 
-# For code that runs on the multicore model, which needs //experiments/model:prelude.
+# For code that runs on the multicore model, which needs //experiments/measurement/model:prelude.
 SIMULATED_COPTS = SEAM_COPTS + NO_AVX512 + [
     "-fsanitize-coverage=trace-pc",
     "-include",
-    "experiments/model/prelude.h",
+    "experiments/measurement/model/prelude.h",
 ]

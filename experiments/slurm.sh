@@ -9,7 +9,7 @@ usage='Usage: experiments/slurm.sh --out DIR [OPTION...] [-- SBATCH_OPTION...]
   --shards N       The number of tasks, each of which takes a whole node (default: 16)
   --scale SCALE    quick or full (default: full)
   --claims P1,I2   Claims, or the letters of papers (default: all)
-  --built DIR      Take reproduce and workers/ from here, and do not build them for the nodes'
+  --built DIR      Take reproduce and measurement/ from here, and do not build them for the nodes'
 
 refuse() {
   echo "slurm.sh: $1" >&2
@@ -109,7 +109,7 @@ build_for_nodes() {
 # Leaves `settings` for last, so that a sweep whose start failed starts afresh.
 begin_sweep() {
   [[ -e $out/slurm.sh || -z $(ls -A "$out") ]] || refuse "$out is not empty, and holds no sweep"
-  mkdir -p "$out"/{done,logs,programs/workers}
+  mkdir -p "$out"/{done,logs,programs/measurement/workers}
   install "$0" "$out/slurm.sh"
   echo "Waiting for a node to describe itself"
   rm -f "$out/node"
@@ -120,7 +120,7 @@ begin_sweep() {
 
   # Copies, so that a later build cannot change the sweep under way.
   local program name
-  for program in reproduce workers/{cache_simulator,counter,explorer,simulator,timer}; do
+  for program in reproduce measurement/workers/{cache_simulator,counter,explorer,simulator,timer}; do
     install "$built/$program" "$out/programs/$program" || refuse "$built lacks $program"
   done
   for name in "${!settings[@]}"; do echo "$name ${settings[$name]}"; done >"$out/settings"

@@ -4,7 +4,7 @@ load("//check:defs.bzl", "INSTRUMENTED_COPTS", "dictionary_test", "scheduled_tes
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:persistent_and_above"])
 
 cc_library(
     name = "medium",
@@ -71,7 +71,7 @@ cc_library(
     ],
 )
 
-exports_files(["pool.cc"])
+exports_files(["header.cc", "pool.cc"])
 
 # All but pool.cc, which the crash explorer and the model compile themselves, to see its accesses.
 cc_library(
@@ -120,38 +120,6 @@ cc_library(
     deps = [":durable_abtree"],
 )
 
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [":scratch"],
-)
-
-INTERCEPTED = [
-    "flock",
-    "fsync",
-    "mmap",
-    "msync",
-    "open",
-    "rename",
-    "renameat2",
-    "syncfs",
-]
-
-cc_library(
-    name = "test_system",
-    testonly = True,
-    srcs = ["test_system.cc"],
-    hdrs = ["test_system.h"],
-    copts = [
-        "-O0",
-        "-U_FORTIFY_SOURCE",
-    ],
-    linkopts = ["-Wl,--wrap=" + call for call in INTERCEPTED],
-    deps = ["//tools:gtest_main"],
-    alwayslink = True,
-)
-
 cc_binary(
     name = "pool",
     srcs = ["pool_tool.cc"],
@@ -175,17 +143,17 @@ grove_benchmark(
 
 contract_test(
     name = "durable_elim_abtree_test",
-    header = "persistent/test_variants.h",
+    header = "check/helpers/durable_variants.h",
     type = "grove::detail::pool::ScratchElimTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:durable_variants"],
 )
 
 contract_test(
     name = "durable_occ_abtree_test",
-    header = "persistent/test_variants.h",
+    header = "check/helpers/durable_variants.h",
     integers_only = True,
     type = "grove::detail::pool::ScratchPaperOccTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:durable_variants"],
 )
 
 grove_test(
@@ -193,8 +161,8 @@ grove_test(
     data = glob(["testdata/*"]),
     deps = [
         ":format",
-        ":test_system",
-        ":test_variants",
+        "//check/helpers:test_system",
+        "//check/helpers:durable_variants",
         "//core:mix",
     ],
 )
@@ -204,8 +172,8 @@ grove_test(
     data = glob(["testdata/*"]),
     deps = [
         ":compaction",
-        ":test_system",
-        ":test_variants",
+        "//check/helpers:test_system",
+        "//check/helpers:durable_variants",
         "//core:mix",
     ],
 )
@@ -214,8 +182,8 @@ grove_test(
     name = "process_test",
     deps = [
         ":file",
-        ":test_system",
-        ":test_variants",
+        "//check/helpers:test_system",
+        "//check/helpers:durable_variants",
     ],
 )
 
@@ -225,50 +193,18 @@ grove_test(
     target_compatible_with = NOT_UNDER_SANITIZERS,
     deps = [
         ":file",
-        ":test_system",
-        ":test_variants",
+        "//check/helpers:test_system",
+        "//check/helpers:durable_variants",
     ],
 )
 
 grove_test(
     name = "kill_test",
     deps = [
-        ":test_variants",
+        "//check/helpers:durable_variants",
         "//check/contract:threads",
         "//core:mix",
     ],
-)
-
-# With instrumented copies of all the code that writes to a pool.
-cc_library(
-    name = "crash_cases",
-    srcs = [
-        "crash_cases.cc",
-        "header.cc",
-        "pool.cc",
-        "test_variants.h",
-    ],
-    hdrs = ["crash_cases.h"],
-    copts = INSTRUMENTED_COPTS,
-    deps = [
-        ":headers",
-        "//check/crash:explorer",
-    ],
-    alwayslink = True,
-)
-
-cc_library(
-    name = "test_medium",
-    testonly = True,
-    srcs = [
-        "pool.cc",
-        "test_variants.h",
-    ],
-    hdrs = ["test_medium.h"],
-    copts = INSTRUMENTED_COPTS,
-    target_compatible_with = NOT_UNDER_SANITIZERS,
-    deps = [":headers"],
-    alwayslink = True,
 )
 
 dictionary_test(
@@ -280,17 +216,17 @@ dictionary_test(
         "merge",
         "reclaim",
     ],
-    header = "persistent/test_medium.h",
+    header = "check/helpers/test_medium.h",
     progress = "blocking",
     steps = 10000000,
     strict = "c++",
     type = "grove::detail::pool::HeapElimTree",
-    deps = [":test_medium"],
+    deps = ["//check/helpers:test_medium"],
 )
 
 scheduled_test(
     name = "crash_test",
-    deps = [":crash_cases"],
+    deps = ["//check/helpers:crash_cases"],
 )
 
 sh_test(

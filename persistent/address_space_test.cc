@@ -12,8 +12,8 @@
 #include <string>
 
 #include "persistent/file_medium.h"
-#include "persistent/test_system.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/test_system.h"
+#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -19,8 +19,8 @@
 #include "core/mix.h"
 #include "persistent/compaction.h"
 #include "persistent/stored_pool.h"
-#include "persistent/test_system.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/test_system.h"
+#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "check/crash/explorer.h"
-#include "persistent/crash_cases.h"
+#include "check/helpers/crash_cases.h"
 
 namespace grove::detail::crash {
 namespace {

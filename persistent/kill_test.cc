@@ -16,7 +16,7 @@
 
 #include "check/contract/threads.h"
 #include "core/mix.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -24,8 +24,8 @@
 #include "core/mix.h"
 #include "persistent/format.h"
 #include "persistent/header.h"
-#include "persistent/test_system.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/test_system.h"
+#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -20,8 +20,8 @@
 #include <vector>
 
 #include "persistent/cache_flush.h"
-#include "persistent/test_system.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/test_system.h"
+#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

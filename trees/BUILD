@@ -76,7 +76,7 @@ grove_test(
     deps = [
         "//check/contract:threads",
         "//core:mix",
-        "//persistent:test_variants",
+        "//check/helpers:durable_variants",
         "//trees/abtree:elim_abtree",
     ],
 )

@@ -12,7 +12,7 @@
 
 #include "check/contract/threads.h"
 #include "core/mix.h"
-#include "persistent/test_variants.h"
+#include "check/helpers/durable_variants.h"
 #include "trees/abtree/elim_abtree.h"
 
 namespace grove::store_buffer_test {

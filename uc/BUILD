@@ -3,7 +3,7 @@ load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:uc_and_above"])
 
 cc_library(
     name = "archive",
@@ -18,8 +18,8 @@ cc_library(
 cc_library(
     name = "avl_tree",
     hdrs = [
-        "avl_tree.h",
-        "node_sharing.h",
+        "avl_tree.h", "sequential/avl_tree.h",
+        "sequential/node_sharing.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
@@ -44,7 +44,7 @@ cc_library(
 
 cc_library(
     name = "binary_tree",
-    hdrs = ["binary_tree.h"],
+    hdrs = ["sequential/binary_tree.h"],
     deps = [
         "//core:graphviz",
         "//core:inspection",
@@ -57,13 +57,13 @@ cc_library(
 cc_library(
     name = "bplus_tree",
     hdrs = [
-        "bplus_inspector.h",
-        "bplus_nodes.h",
-        "bplus_options.h",
-        "bplus_reshaper.h",
-        "bplus_tree.h",
-        "bplus_version.h",
-        "cell.h",
+        "sequential/bplus_inspector.h",
+        "sequential/bplus_nodes.h",
+        "sequential/bplus_options.h",
+        "sequential/bplus_reshaper.h",
+        "bplus_tree.h", "sequential/bplus_tree.h",
+        "sequential/bplus_version.h",
+        "sequential/cell.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
@@ -113,7 +113,7 @@ cc_library(
 
 cc_library(
     name = "entry_count",
-    hdrs = ["entry_count.h"],
+    hdrs = ["sequential/entry_count.h"],
 )
 
 cc_library(
@@ -129,7 +129,7 @@ cc_library(
 
 cc_library(
     name = "in_order_iterator",
-    hdrs = ["in_order_iterator.h"],
+    hdrs = ["sequential/in_order_iterator.h"],
     deps = ["//core:side"],
 )
 
@@ -237,7 +237,7 @@ cc_library(
 
 cc_library(
     name = "treap",
-    hdrs = ["treap.h"],
+    hdrs = ["treap.h", "sequential/treap.h"],
     visibility = ["//visibility:public"],
     deps = [
         ":treap_version",
@@ -252,7 +252,7 @@ cc_library(
 
 cc_library(
     name = "treap_version",
-    hdrs = ["treap_version.h"],
+    hdrs = ["sequential/treap_version.h"],
     deps = [
         ":binary_tree",
         "//core:commit",
@@ -305,24 +305,13 @@ dictionary_test(
     deps = [":path_copying_treap"],
 )
 
-cc_library(
-    name = "bplus_test_variants",
-    testonly = True,
-    hdrs = ["bplus_test_variants.h"],
-    deps = [
-        ":bplus_tree",
-        ":locked_bplus_tree",
-        ":path_copying_bplus_tree",
-    ],
-)
-
 contract_test(
     name = "bplus_tree_contract_test",
     concurrent = False,
     copy_only = True,
-    header = "uc/bplus_test_variants.h",
+    header = "check/helpers/bplus_variants.h",
     type = "grove::detail::bplus::TinyTree",
-    deps = [":bplus_test_variants"],
+    deps = ["//check/helpers:bplus_variants"],
 )
 
 contract_test(
@@ -337,12 +326,12 @@ contract_test(
 dictionary_test(
     name = "readers_writer_bplus_tree_test",
     contract = False,
-    header = "uc/bplus_test_variants.h",
+    header = "check/helpers/bplus_variants.h",
     progress = "blocking",
     steps = 4000000,
     strict = "c++",
     type = "grove::detail::bplus::TinyReadersWriterTree",
-    deps = [":bplus_test_variants"],
+    deps = ["//check/helpers:bplus_variants"],
 )
 
 contract_test(
@@ -360,19 +349,19 @@ dictionary_test(
         "reclaim",
         "retry",
     ],
-    header = "uc/bplus_test_variants.h",
+    header = "check/helpers/bplus_variants.h",
     progress = "lock-free",
     steps = 4000000,
     strict = "c++",
     type = "grove::detail::bplus::TinyPathCopyingTree",
-    deps = [":bplus_test_variants"],
+    deps = ["//check/helpers:bplus_variants"],
 )
 
 grove_test(
     name = "bplus_tree_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        ":bplus_test_variants",
+        "//check/helpers:bplus_variants",
         ":bplus_tree",
         "//check/contract:faults",
     ],
@@ -424,16 +413,6 @@ grove_test(
     ],
 )
 
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [
-        ":path_copying_treap",
-        "//core:options",
-    ],
-)
-
 dictionary_test(
     name = "eager_treap_test",
     contract = False,
@@ -441,16 +420,16 @@ dictionary_test(
         "reclaim",
         "retry",
     ],
-    header = "uc/test_variants.h",
+    header = "check/helpers/treap_variants.h",
     progress = "lock-free",
     strict = "c++",
     type = "grove::detail::EagerTreap",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:treap_variants"],
 )
 
 scheduled_test(
     name = "snapshots_scheduled_test",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:treap_variants"],
 )
 
 exports_files(
@@ -603,7 +582,7 @@ cc_library(
     name = "stm_tree",
     hdrs = [
         "stm_tree.h",
-        "transactional_avl_tree.h",
+        "sequential/transactional_avl_tree.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
@@ -619,25 +598,6 @@ cc_library(
         "//core:probe",
         "//core:side",
         "//grove:prefixed_headers",
-    ],
-)
-
-cc_library(
-    name = "adversary",
-    testonly = True,
-    hdrs = ["adversary.h"],
-    deps = ["//check:explore"],
-)
-
-cc_library(
-    name = "construction_test_variants",
-    testonly = True,
-    hdrs = ["construction_test_variants.h"],
-    deps = [
-        ":combining_bplus_tree",
-        ":left_right_bplus_tree",
-        ":stm_tree",
-        ":wait_free_bplus_tree",
     ],
 )
 
@@ -658,7 +618,7 @@ grove_test(
 scheduled_test(
     name = "combining_scheduled_test",
     deps = [
-        ":adversary",
+        "//check/helpers:adversary",
         ":combining",
     ],
 )
@@ -666,7 +626,7 @@ scheduled_test(
 scheduled_test(
     name = "left_right_scheduled_test",
     deps = [
-        ":adversary",
+        "//check/helpers:adversary",
         ":left_right",
     ],
 )
@@ -674,7 +634,7 @@ scheduled_test(
 scheduled_test(
     name = "transactional_scheduled_test",
     deps = [
-        ":adversary",
+        "//check/helpers:adversary",
         ":transactional",
         "//docs/examples:transactional_queue",
     ],
@@ -683,7 +643,7 @@ scheduled_test(
 scheduled_test(
     name = "wait_free_scheduled_test",
     deps = [
-        ":adversary",
+        "//check/helpers:adversary",
         ":path_copying",
         ":wait_free",
         "//docs/examples:stack",
@@ -704,18 +664,18 @@ dictionary_test(
     name = "combining_bplus_tree_test",
     copy_only = True,
     events = ["help"],
-    header = "uc/construction_test_variants.h",
+    header = "check/helpers/construction_variants.h",
     progress = "blocking",
     steps = 1000000,
     strict = "c++",
     type = "grove::detail::HastyCombiningTree",
-    deps = [":construction_test_variants"],
+    deps = ["//check/helpers:construction_variants"],
 )
 
 dictionary_test(
     name = "left_right_bplus_tree_test",
     copy_only = True,
-    header = "uc/construction_test_variants.h",
+    header = "check/helpers/construction_variants.h",
     lock_free = [
         "find",
         "contains",
@@ -729,7 +689,7 @@ dictionary_test(
     steps = 1000000,
     strict = "c++",
     type = "grove::detail::HastyLeftRightTree",
-    deps = [":construction_test_variants"],
+    deps = ["//check/helpers:construction_variants"],
 )
 
 dictionary_test(
@@ -740,12 +700,12 @@ dictionary_test(
         "reclaim",
         "retry",
     ],
-    header = "uc/construction_test_variants.h",
+    header = "check/helpers/construction_variants.h",
     progress = "lock-free",
     steps = 3000000,
     strict = "c++",
     type = "grove::detail::HastyWaitFreeTree",
-    deps = [":construction_test_variants"],
+    deps = ["//check/helpers:construction_variants"],
 )
 
 dictionary_test(
@@ -755,10 +715,10 @@ dictionary_test(
         "reclaim",
         "retry",
     ],
-    header = "uc/construction_test_variants.h",
+    header = "check/helpers/construction_variants.h",
     progress = "blocking",
     steps = 5000000,
     strict = "c++",
     type = "grove::detail::HastyStmTree",
-    deps = [":construction_test_variants"],
+    deps = ["//check/helpers:construction_variants"],
 )

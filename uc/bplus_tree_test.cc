@@ -17,7 +17,7 @@
 #include <vector>
 
 #include "check/contract/faults.h"
-#include "uc/bplus_test_variants.h"
+#include "check/helpers/bplus_variants.h"
 
 namespace grove::bplus_tree_test {
 namespace {

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "check/explore.h"
-#include "uc/adversary.h"
+#include "check/helpers/adversary.h"
 #include "uc/combining.h"
 
 namespace grove::combining_test {

@@ -8,7 +8,7 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
-#include "bplus_tree.h"
+#include "sequential/bplus_tree.h"
 #include "dictionary_adapter.h"
 #include "left_right.h"
 

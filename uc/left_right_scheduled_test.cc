@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "check/explore.h"
-#include "uc/adversary.h"
+#include "check/helpers/adversary.h"
 #include "uc/left_right.h"
 
 namespace grove::left_right_test {

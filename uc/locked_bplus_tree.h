@@ -10,7 +10,7 @@
 #include "../core/dictionary.h"
 #include "../core/distributed_rw_lock.h"
 #include "../core/ttas_lock.h"
-#include "bplus_tree.h"
+#include "sequential/bplus_tree.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
 

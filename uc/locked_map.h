@@ -10,7 +10,7 @@
 #include "../core/dictionary.h"
 #include "../core/node_pool.h"
 #include "../core/ttas_lock.h"
-#include "avl_tree.h"
+#include "sequential/avl_tree.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
 

@@ -23,9 +23,9 @@
 #include "../core/side.h"
 #include "../core/sweep.h"
 #include "draft.h"
-#include "in_order_iterator.h"
+#include "sequential/in_order_iterator.h"
 #include "path_copying.h"
-#include "treap_version.h"
+#include "sequential/treap_version.h"
 
 namespace grove {
 

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "check/explore.h"
-#include "uc/test_variants.h"
+#include "check/helpers/treap_variants.h"
 
 namespace grove {
 namespace {

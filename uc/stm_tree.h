@@ -11,7 +11,7 @@
 #include "../core/dictionary.h"
 #include "dictionary_adapter.h"
 #include "transactional.h"
-#include "transactional_avl_tree.h"
+#include "sequential/transactional_avl_tree.h"
 
 namespace grove {
 

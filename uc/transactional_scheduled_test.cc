@@ -8,7 +8,7 @@
 
 #include "check/explore.h"
 #include "docs/examples/transactional_queue.h"
-#include "uc/adversary.h"
+#include "check/helpers/adversary.h"
 #include "uc/transactional.h"
 
 namespace grove::transactional_test {

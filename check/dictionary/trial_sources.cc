@@ -24,9 +24,9 @@ Methods methods_of(const Subject& subject) {
 }
 
 /// Makes the trials of one source.
-class Source {
+class TrialMaker {
  public:
-  Source(const Subject& subject, const Demands& demands, std::uint64_t seed)
+  TrialMaker(const Subject& subject, const Demands& demands, std::uint64_t seed)
       : methods_(methods_of(subject)), rng_(seed), generator_(methods_, demands.keys, rng_.next()) {
     for (const std::string_view name : demands.lock_free) {
       lock_free_.push_back(parse_method(name));
@@ -95,30 +95,30 @@ void impose(Rules rules, Trial& trial, std::uint64_t seed) {
 std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
                                 std::uint64_t seed) {
   Rng seeds(seed);
-  const auto from = [&](Trial (Source::*next)()) {
-    return [source = Source(subject, demands, seeds.next()), next]() mutable {
-      return (source.*next)();
+  const auto from = [&](Trial (TrialMaker::*next)()) {
+    return [maker = TrialMaker(subject, demands, seeds.next()), next]() mutable {
+      return (maker.*next)();
     };
   };
   std::vector<TrialSource> sources{
-      {"random", 4, from(&Source::random)},
-      {"PCT", 5, from(&Source::pct)},
-      {"overtake one call at each step", 5, from(&Source::overtake)},
-      {"every schedule with 1 preemption", 3, from(&Source::one_preemption)},
-      {"every schedule with 2 preemptions", 2, from(&Source::two_preemptions)},
+      {"random", 4, from(&TrialMaker::random)},
+      {"PCT", 5, from(&TrialMaker::pct)},
+      {"overtake one call at each step", 5, from(&TrialMaker::overtake)},
+      {"every schedule with 1 preemption", 3, from(&TrialMaker::one_preemption)},
+      {"every schedule with 2 preemptions", 2, from(&TrialMaker::two_preemptions)},
   };
   const std::size_t every_victim = 2 * std::max<std::size_t>(methods_of(subject).size(), 10);
-  const Source claims(subject, demands, 0);
+  const TrialMaker claims(subject, demands, 0);
   if (claims.has_lock_free()) {
-    sources.push_back({"stop a thread: the others finish", 3, from(&Source::stop_before_lock_free),
+    sources.push_back({"stop a thread: the others finish", 3, from(&TrialMaker::stop_before_lock_free),
                        every_victim});
   }
   if (claims.has_blocking()) {
-    sources.push_back({"stop a thread: until one blocks", 3, from(&Source::stop_before_blocking),
+    sources.push_back({"stop a thread: until one blocks", 3, from(&TrialMaker::stop_before_blocking),
                        every_victim, true});
   }
   if (!demands.scenarios.empty()) {
-    sources.push_back({"given scenarios", 10, from(&Source::given), demands.scenarios.size()});
+    sources.push_back({"given scenarios", 10, from(&TrialMaker::given), demands.scenarios.size()});
   }
   return sources;
 }

@@ -47,7 +47,7 @@ const MATHJAX_PARTS = [
 /** Whether the API reference describes a file. Others are listed if a page links to them. */
 const inReference = (file) =>
   /^(core|uc|trees|persistent)\/.*\.h$|^check\/(crash\/)?[^/]*\.h$/.test(file) &&
-  !/(\/test_\w+|_test_variants?|scratch|check\/random|check\/specification)\.h$/.test(file);
+  !/(scratch|check\/random|check\/specification)\.h$/.test(file);
 
 /**
  * Writes pages and code to `stage`. Returns Doxygen's inputs in the navigation's order, each with

@@ -16,9 +16,9 @@ cc_library(
     hdrs = glob(["*.h"]),
     copts = UNTIMED_COPTS,
     deps = [
-        "//experiments/engine:machine",
-        "//experiments/jobs:job",
-        "//experiments/model:parameters",
+        "//experiments/measurement/engine:machine",
+        "//experiments/measurement/jobs:job",
+        "//experiments/measurement/model:parameters",
         "//tools:fmt",
         "//tools:libcds_absence",
     ],

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "experiments/claims/estimate.h"
-#include "experiments/jobs/job.h"
+#include "experiments/measurement/jobs/job.h"
 
 namespace grove::detail::experiments {
 

@@ -10,7 +10,7 @@
 
 #include "experiments/claims/formula.h"
 #include "experiments/claims/study.h"
-#include "experiments/jobs/wire.h"
+#include "experiments/measurement/jobs/wire.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "experiments/jobs/job.h"
+#include "experiments/measurement/jobs/job.h"
 
 namespace grove::detail::experiments {
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "experiments/engine/machine.h"
+#include "experiments/measurement/engine/machine.h"
 
 namespace grove::detail::experiments {
 

@@ -9,7 +9,7 @@
 #include "experiments/claims/formula.h"
 #include "experiments/claims/published.h"
 #include "experiments/claims/study.h"
-#include "experiments/model/parameters.h"
+#include "experiments/measurement/model/parameters.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -13,8 +13,8 @@
 #include "experiments/claims/claim.h"
 #include "experiments/claims/estimate.h"
 #include "experiments/claims/host.h"
-#include "experiments/jobs/job.h"
-#include "experiments/model/parameters.h"
+#include "experiments/measurement/jobs/job.h"
+#include "experiments/measurement/model/parameters.h"
 
 namespace grove::detail::experiments {
 

@@ -341,7 +341,7 @@ libcds_library(
     ],
     copts = SIMULATED_COPTS,
     target_compatible_with = NOT_UNDER_SANITIZERS,
-    deps = ["//experiments/model:prelude"],
+    deps = ["//experiments/measurement/model:prelude"],
 )
 
 cc_library(

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "experiments/engine/scan_by_iterator.h"
-#include "experiments/engine/string_keys.h"
-#include "experiments/engine/subject_of.h"
+#include "experiments/measurement/engine/scan_by_iterator.h"
+#include "experiments/measurement/engine/string_keys.h"
+#include "experiments/measurement/engine/subject_of.h"
 #include "experiments/structures/options.h"
 
 namespace grove::detail::experiments {

@@ -11,7 +11,7 @@
 #include "core/node_pool.h"
 #include "experiments/workload/batch.h"
 #include "uc/draft.h"
-#include "uc/treap_version.h"
+#include "uc/sequential/treap_version.h"
 
 namespace grove::detail::experiments {
 

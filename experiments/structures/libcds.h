@@ -14,7 +14,7 @@
 #include <functional>
 #include <optional>
 
-#include "experiments/engine/subject_of.h"
+#include "experiments/measurement/engine/subject_of.h"
 
 namespace grove::detail::experiments {
 

@@ -9,8 +9,8 @@
 #include <tuple>
 #include <utility>
 
-#include "experiments/engine/scan_by_iterator.h"
-#include "experiments/engine/subject_of.h"
+#include "experiments/measurement/engine/scan_by_iterator.h"
+#include "experiments/measurement/engine/subject_of.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -6,7 +6,7 @@ load("//experiments:defs.bzl", "SIMULATED_COPTS", "TIMED_COPTS")
 load("//tools:defs.bzl", "BENCHMARK_COPTS", "NOT_UNDER_SANITIZERS")
 
 _SOURCE = """\
-#include "experiments/engine/subject_of.h"
+#include "experiments/measurement/engine/subject_of.h"
 #include "experiments/structures/options.h"
 #include "{header}"
 
@@ -23,7 +23,7 @@ _ENTRY = """\
 
 # The same type, in a namespace in which `Key` means something else.
 _STRING_TWIN = """\
-#include "experiments/engine/string_keys.h"
+#include "experiments/measurement/engine/string_keys.h"
 #include "{header}"
 
 namespace grove::detail::experiments::strings {{
@@ -94,7 +94,7 @@ def registering_library(name, srcs, deps = [], copts = TIMED_COPTS, **kwargs):
         name = name,
         srcs = srcs,
         copts = copts,
-        deps = deps + ["//experiments/engine:structure"],
+        deps = deps + ["//experiments/measurement/engine:structure"],
         alwayslink = True,
         **kwargs
     )
@@ -160,7 +160,7 @@ def registry(name, structures, deps, **kwargs):
         _generated(
             family,
             members,
-            deps = ["//experiments/model:prelude"],
+            deps = ["//experiments/measurement/model:prelude"],
             copts = SIMULATED_COPTS,
             target_compatible_with = NOT_UNDER_SANITIZERS,
         )

@@ -61,8 +61,8 @@ grove_benchmark(
     copts = UNTIMED_COPTS,
     deps = [
         "//experiments:refusal",
-        "//experiments/engine",
-        "//experiments/engine:prefilled_structure",
+        "//experiments/measurement/engine",
+        "//experiments/measurement/engine:prefilled_structure",
         "//experiments/structures",
         "//experiments/structures:structures_with_strings",
         "//tools:fmt",

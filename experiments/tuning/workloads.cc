@@ -18,10 +18,10 @@
 #include <thread>
 #include <vector>
 
-#include "experiments/engine/plan.h"
-#include "experiments/engine/prefilled_structure.h"
-#include "experiments/engine/structure.h"
-#include "experiments/refusal.h"
+#include "experiments/measurement/engine/plan.h"
+#include "experiments/measurement/engine/prefilled_structure.h"
+#include "experiments/measurement/engine/structure.h"
+#include "experiments/support/refusal.h"
 #include "experiments/workload/workload.h"
 
 namespace grove::detail::experiments {

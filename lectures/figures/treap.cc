@@ -11,7 +11,7 @@
 #include "lectures/figures/figure.h"
 #include "uc/draft.h"
 #include "uc/path_copying.h"
-#include "uc/treap_version.h"
+#include "uc/sequential/treap_version.h"
 
 namespace grove::detail::figures {
 namespace {

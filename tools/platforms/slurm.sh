@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs experiments/slurm.sh against a real Slurm of one node, in namespaces of its own. Needs root.
 #
-#   tools/platforms/slurm.sh DIR   where DIR holds reproduce and workers/
+#   tools/platforms/slurm.sh DIR   where DIR holds reproduce and measurement/
 set -euo pipefail
 
 fail() {

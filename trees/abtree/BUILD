@@ -4,7 +4,7 @@ load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
 load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP", "UPDATE_IN_FLIGHT")
 load(":scenarios.bzl", "ELIMINATION_RACES", "REBALANCING_RACES")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:trees_and_above"])
 
 cc_library(
     name = "abtree",
@@ -117,17 +117,6 @@ cc_library(
     ],
 )
 
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [
-        ":elim_abtree",
-        ":occ_abtree",
-        ":options",
-    ],
-)
-
 # With nodes of the default size, few scenarios get beyond the first leaf. The tiny trees below
 # do the real work under the scheduler.
 dictionary_test(
@@ -156,14 +145,14 @@ dictionary_test(
 
 dictionary_test(
     name = "paper_occ_abtree_test",
-    header = "trees/abtree/test_variants.h",
+    header = "check/helpers/abtree_variants.h",
     integers_only = True,
     keys = 20,
     progress = "blocking",
     steps = 10000000,
     strict = "c++",
     type = "grove::detail::abtree::PaperOccAbTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:abtree_variants"],
 )
 
 RARE_PATHS = [
@@ -181,20 +170,20 @@ dictionary_test(
     name = "tiny_occ_abtree_test",
     contract = False,
     events = RARE_PATHS + ["scan-retry"],
-    header = "trees/abtree/test_variants.h",
+    header = "check/helpers/abtree_variants.h",
     progress = "blocking",
     scenarios = REBALANCING_RACES,
     steps = 40000000,
     strict = "c++",
     type = "grove::detail::abtree::TinyOccAbTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:abtree_variants"],
 )
 
 dictionary_test(
     name = "tiny_elim_abtree_test",
     copy_only = True,
     events = RARE_PATHS + ["elimination"],
-    header = "trees/abtree/test_variants.h",
+    header = "check/helpers/abtree_variants.h",
     progress = "blocking",
     scenarios = ELIMINATION_RACES + [
         INSERT_BEFORE_A_POP,
@@ -203,30 +192,30 @@ dictionary_test(
     steps = 40000000,
     strict = "c++",
     type = "grove::detail::abtree::TinyElimAbTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:abtree_variants"],
 )
 
 dictionary_test(
     name = "spelt_elim_abtree_test",
     contract = False,
-    header = "trees/abtree/test_variants.h",
+    header = "check/helpers/abtree_variants.h",
     keys = 6,
     steps = 5000000,
     strict = "c++",
     type = "grove::detail::abtree::SpeltElimAbTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:abtree_variants"],
 )
 
 scheduled_test(
     name = "variants_test",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:abtree_variants"],
 )
 
 grove_test(
     name = "structure_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        ":test_variants",
+        "//check/helpers:abtree_variants",
         "//check/contract:faults",
     ],
 )

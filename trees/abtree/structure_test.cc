@@ -12,7 +12,7 @@
 #include <string>
 
 #include "check/contract/faults.h"
-#include "trees/abtree/test_variants.h"
+#include "check/helpers/abtree_variants.h"
 
 namespace grove::detail::abtree {
 namespace {

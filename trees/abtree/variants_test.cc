@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "check/explore.h"
-#include "trees/abtree/test_variants.h"
+#include "check/helpers/abtree_variants.h"
 
 namespace grove::detail::abtree {
 namespace {

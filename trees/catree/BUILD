@@ -3,7 +3,7 @@ load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "grove_test")
 load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:trees_and_above"])
 
 cc_library(
     name = "ca_tree",
@@ -66,27 +66,6 @@ cc_library(
     ],
 )
 
-cc_library(
-    name = "bplus_test_variant",
-    testonly = True,
-    hdrs = ["bplus_test_variant.h"],
-    deps = [
-        ":ca_bplus_tree",
-        ":test_variants",
-        "//uc:bplus_test_variants",
-    ],
-)
-
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [
-        ":ca_tree",
-        "//docs/examples:sorted_array",
-    ],
-)
-
 ADAPTS = [
     "base-join",
     "base-split",
@@ -116,14 +95,14 @@ dictionary_test(
         name = name,
         contract = contract,
         events = events,
-        header = "trees/catree/test_variants.h",
+        header = "check/helpers/catree_variants.h",
         integers_only = True,
         progress = "blocking",
         scenarios = [UPDATE_IN_FLIGHT],
         steps = 6000000,
         strict = "c++",
         type = "grove::detail::catree::" + type,
-        deps = [":test_variants"],
+        deps = ["//check/helpers:catree_variants"],
     )
     for name, type, contract, events in [
         ("plain_test", "NervousPlainTree", False, ADAPTS),
@@ -147,35 +126,35 @@ dictionary_test(
 dictionary_test(
     name = "ca_bplus_tree_test",
     events = ADAPTS,
-    header = "trees/catree/bplus_test_variant.h",
+    header = "check/helpers/ca_bplus_variants.h",
     integers_only = True,
     progress = "blocking",
     steps = 2000000,
     strict = "c++",
     type = "grove::detail::catree::NervousBPlusTree",
-    deps = [":bplus_test_variant"],
+    deps = ["//check/helpers:ca_bplus_variants"],
 )
 
 dictionary_test(
     name = "elided_test",
     events = ADAPTS,
-    header = "trees/catree/test_variants.h",
+    header = "check/helpers/catree_variants.h",
     progress = "blocking",
     steps = 6000000,
     strict = "c++",
     type = "grove::detail::catree::AbortingTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:catree_variants"],
 )
 
 grove_test(
     name = "variants_test",
     deps = [
-        ":test_variants",
+        "//check/helpers:catree_variants",
         "//check/contract:faults",
     ],
 )
 
 scheduled_test(
     name = "adaptation_test",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:catree_variants"],
 )

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "check/explore.h"
-#include "trees/catree/test_variants.h"
+#include "check/helpers/catree_variants.h"
 
 namespace grove::check {
 namespace {

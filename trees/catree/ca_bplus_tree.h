@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "../../uc/bplus_tree.h"
+#include "../../uc/sequential/bplus_tree.h"
 #include "ca_tree.h"
 #include "options.h"
 

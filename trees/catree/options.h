@@ -6,7 +6,7 @@
 #include <cstddef>
 
 #include "../../core/options.h"
-#include "../../uc/avl_tree.h"
+#include "../../uc/sequential/avl_tree.h"
 #include "rtm.h"
 
 namespace grove {

@@ -28,7 +28,7 @@
 #include "../../core/seq_lock.h"
 #include "../../core/side.h"
 #include "../../core/ttas_lock.h"
-#include "../../uc/node_sharing.h"
+#include "../../uc/sequential/node_sharing.h"
 #include "indicator.h"
 #include "options.h"
 #include "single_entry.h"

@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "check/contract/faults.h"
-#include "trees/catree/test_variants.h"
+#include "check/helpers/catree_variants.h"
 
 namespace grove {
 namespace {

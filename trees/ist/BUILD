@@ -3,7 +3,7 @@ load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
 load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP", "UPDATE_IN_FLIGHT")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:trees_and_above"])
 
 cc_library(
     name = "interpolation_tree",
@@ -52,13 +52,6 @@ cc_library(
     ],
 )
 
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [":interpolation_tree"],
-)
-
 dictionary_test(
     name = "interpolation_tree_test",
     copy_only = True,
@@ -85,7 +78,7 @@ dictionary_test(
             "reclaim",
             "scan-locked",
         ],
-        header = "trees/ist/test_variants.h",
+        header = "check/helpers/ist_variants.h",
         integers_only = True,
         keys = 16,
         progress = "lock-free",
@@ -96,7 +89,7 @@ dictionary_test(
         steps = steps,
         strict = "c++",
         type = "grove::detail::ist::" + type,
-        deps = [":test_variants"],
+        deps = ["//check/helpers:ist_variants"],
     )
     for name, type, contract, steps in [
         ("tiny_tree_test", "TinyTree", True, 15000000),
@@ -108,7 +101,7 @@ grove_test(
     name = "interpolation_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        ":test_variants",
+        "//check/helpers:ist_variants",
         "//check/contract:faults",
         "//core:mix",
         "//core:multicounter",
@@ -117,5 +110,5 @@ grove_test(
 
 scheduled_test(
     name = "rebuilding_test",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:ist_variants"],
 )

@@ -21,7 +21,7 @@
 #include "check/contract/faults.h"
 #include "core/mix.h"
 #include "core/multicounter.h"
-#include "trees/ist/test_variants.h"
+#include "check/helpers/ist_variants.h"
 
 namespace grove::detail::ist {
 namespace {

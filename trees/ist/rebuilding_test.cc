@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "check/explore.h"
-#include "trees/ist/test_variants.h"
+#include "check/helpers/ist_variants.h"
 
 namespace grove::check {
 namespace {

@@ -3,7 +3,7 @@ load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
 load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:trees_and_above"])
 
 cc_library(
     name = "chromatic_tree",
@@ -152,17 +152,6 @@ cc_library(
     ],
 )
 
-cc_library(
-    name = "test_variants",
-    testonly = True,
-    hdrs = ["test_variants.h"],
-    deps = [
-        ":chromatic_tree",
-        ":lock_free_abtree",
-        ":relaxed_avl_tree",
-    ],
-)
-
 dictionary_test(
     name = "chromatic_tree_test",
     copy_only = True,
@@ -185,14 +174,14 @@ dictionary_test(
             "reclaim",
             "scan-locked",
         ],
-        header = "trees/llx/test_variants.h",
+        header = "check/helpers/llx_variants.h",
         integers_only = True,
         progress = "lock-free",
         scenarios = [UPDATE_IN_FLIGHT],
         steps = 10000000,
         strict = "c++",
         type = "grove::detail::llx::" + type,
-        deps = [":test_variants"],
+        deps = ["//check/helpers:llx_variants"],
     )
     for name, type, contract in [
         ("watched_chromatic_test", "WatchedChromaticTree", False),
@@ -227,11 +216,11 @@ dictionary_test(
         "reclaim",
         "scan-locked",
     ],
-    header = "trees/llx/test_variants.h",
+    header = "check/helpers/llx_variants.h",
     progress = "lock-free",
     strict = "c++",
     type = "grove::detail::llx::TinyLockFreeAbTree",
-    deps = [":test_variants"],
+    deps = ["//check/helpers:llx_variants"],
 )
 
 scheduled_test(
@@ -267,7 +256,7 @@ grove_test(
 grove_test(
     name = "balance_test",
     deps = [
-        ":test_variants",
+        "//check/helpers:llx_variants",
         "//check/contract:threads",
     ],
 )

@@ -8,7 +8,7 @@
 #include <random>
 
 #include "check/contract/threads.h"
-#include "trees/llx/test_variants.h"
+#include "check/helpers/llx_variants.h"
 
 namespace grove::detail::llx {
 namespace {

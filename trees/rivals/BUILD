@@ -3,7 +3,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test")
 
-package(default_visibility = ["//:internal"])
+package(default_visibility = ["//:trees_and_above"])
 
 cc_library(
     name = "words",

@@ -4,8 +4,8 @@
 load("//check:defs.bzl", "mutant_test")
 
 TREAP = {
-    "deps": ["//uc:test_variants"],
-    "header": "uc/test_variants.h",
+    "deps": ["//check/helpers:treap_variants"],
+    "header": "check/helpers/treap_variants.h",
     "progress": "lock-free",
     "type": "grove::detail::EagerTreap",
 }
@@ -81,14 +81,14 @@ mutant_test(
     before = "snapshot() const {\n    const auto guard = epochs_.pin();",
     expect = "use-after-free",
     file = "uc/path_copying.h",
-    deps = ["//uc:test_variants"],
+    deps = ["//check/helpers:treap_variants"],
 )
 
 # The other constructions are broken around counters, stacks and queues, which compile quickly.
 
 COMBINING = {
     "deps": [
-        "//uc:adversary",
+        "//check/helpers:adversary",
         "//uc:combining",
     ],
     "srcs": ["//uc:combining_scheduled_test.cc"],
@@ -96,7 +96,7 @@ COMBINING = {
 
 LEFT_RIGHT = {
     "deps": [
-        "//uc:adversary",
+        "//check/helpers:adversary",
         "//uc:left_right",
     ],
     "srcs": ["//uc:left_right_scheduled_test.cc"],
@@ -105,7 +105,7 @@ LEFT_RIGHT = {
 WAIT_FREE = {
     "deps": [
         "//docs/examples:stack",
-        "//uc:adversary",
+        "//check/helpers:adversary",
         "//uc:path_copying",
         "//uc:wait_free",
     ],
@@ -115,7 +115,7 @@ WAIT_FREE = {
 STM = {
     "deps": [
         "//docs/examples:transactional_queue",
-        "//uc:adversary",
+        "//check/helpers:adversary",
         "//uc:transactional",
     ],
     "srcs": ["//uc:transactional_scheduled_test.cc"],

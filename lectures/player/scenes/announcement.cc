@@ -8,7 +8,7 @@
 #include "lectures/player/scenes.h"
 #include "lectures/player/scenes/binary_glyphs.h"
 #include "uc/dictionary_adapter.h"
-#include "uc/treap_version.h"
+#include "uc/sequential/treap_version.h"
 #include "uc/wait_free.h"
 
 namespace grove::detail::player {
@@ -153,7 +153,7 @@ Recording record_announcement() {
   Film film("A winner applies an announced insert",
             "WaitFree around a treap. An update announces itself after one lost race, where the "
             "default is three. Priorities, and announcements that stay null, are left out.",
-            {.files = {"uc/wait_free.h", "uc/request.h", "uc/treap_version.h"},
+            {.files = {"uc/wait_free.h", "uc/request.h", "uc/sequential/treap_version.h"},
              .trivial = {"is_done", "receipt"},
              .skipped = {{"make"}, {"edit"}},
              .makers = {"make"}});

@@ -71,7 +71,7 @@ std::vector<Directive> root_cas_directives() {
 
 Recording record_root_cas() {
   Film film("A CAS on the root fails", "A PathCopyingTreap. Priorities are left out.",
-            {.files = {"uc/path_copying.h", "uc/treap_version.h"},
+            {.files = {"uc/path_copying.h", "uc/sequential/treap_version.h"},
              .trivial = {"load"},
              .skipped = {{"make"}, {"edit"}},
              .makers = {"make"}});

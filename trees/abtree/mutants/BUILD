@@ -6,8 +6,8 @@ load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 load("//trees/abtree:scenarios.bzl", "QUERY_ACROSS_A_SPLIT")
 
 OCC = {
-    "deps": ["//trees/abtree:test_variants"],
-    "header": "trees/abtree/test_variants.h",
+    "deps": ["//check/helpers:abtree_variants"],
+    "header": "check/helpers/abtree_variants.h",
     "steps": 40000000,
     "type": "grove::detail::abtree::TinyOccAbTree",
 }

@@ -9,9 +9,9 @@ load("//check:defs.bzl", "mutant_test")
         before = before,
         expect = expect,
         file = "trees/catree/" + file,
-        header = "trees/catree/test_variants.h",
+        header = "check/helpers/catree_variants.h",
         type = "grove::detail::catree::" + type,
-        deps = ["//trees/catree:test_variants"],
+        deps = ["//check/helpers:catree_variants"],
     )
     for name, type, file, before, after, expect in [
         ("update_of_an_invalid_base", "NervousPlainTree", "ca_tree.h", "base.valid && base.single.load() == nullptr) return operation", "true) return operation", "not-linearizable"),

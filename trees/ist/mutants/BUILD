@@ -10,11 +10,11 @@ load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
         before = before,
         expect = expect,
         file = file,
-        header = "trees/ist/test_variants.h",
+        header = "check/helpers/ist_variants.h",
         keys = 16,
         scenarios = scenarios,
         type = "grove::detail::ist::TinyTree",
-        deps = ["//trees/ist:test_variants"],
+        deps = ["//check/helpers:ist_variants"],
     )
     for name, file, before, after, expect, scenarios in [
         ("update_ignores_freezing", "core/dcss.h", "guard->load() == 0", "true", "not-linearizable", []),

@@ -10,8 +10,8 @@ BST = {
 }
 
 CHROMATIC = {
-    "deps": ["//trees/llx:test_variants"],
-    "header": "trees/llx/test_variants.h",
+    "deps": ["//check/helpers:llx_variants"],
+    "header": "check/helpers/llx_variants.h",
     "type": "grove::detail::llx::WatchedChromaticTree",
 }
 

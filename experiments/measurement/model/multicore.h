@@ -1,0 +1,190 @@
+/// @file
+/// Runs real code on virtual cores, and says how long it would have taken.
+///
+/// Each virtual core, or hardware thread, is a fiber with a clock. The code is compiled through the
+/// seam of check/, so each of its accesses to memory and each of its basic blocks comes here and
+/// adds its cost to the clock. Four rules make the timing:
+///
+/// 1. The core with the earliest clock runs. Nothing else decides, so a run can be repeated.
+/// 2. An access only asks for its line, so misses overlap, up to a limit.
+/// 3. The core waits for its earlier loads when it needs their data: for an address
+///    (dependences.h), or because it has mispredicted a branch (branches.h). A locked instruction
+///    or a full fence waits for earlier stores too.
+/// 4. A line that changes hands is busy until it has arrived, and other cores queue for it, even
+///    to store.
+
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <map>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "check/scheduler/fiber.h"
+#include "experiments/measurement/model/branches.h"
+#include "experiments/measurement/model/dependences.h"
+#include "experiments/measurement/model/memory.h"
+#include "experiments/measurement/model/parameters.h"
+
+namespace grove::detail::model {
+
+enum class Access { kLoad, kStore, kLocked, kPrefetch };
+
+/// What all the cores did during some steps.
+struct Window {
+  std::uint64_t steps = 0;
+  Cycles cycles = 0;
+  std::uint64_t first_misses = 0;
+  std::array<std::uint64_t, kCauses> private_misses = {};
+  std::uint64_t last_level_misses = 0;
+  std::uint64_t write_backs = 0;
+  std::uint64_t page_walks = 0;
+  std::uint64_t mispredictions = 0;
+  std::uint64_t accesses = 0;
+};
+
+/// What the accesses from one instruction to one line have lost to other cores.
+struct Contention {
+  Cycles cycles = 0;
+  std::uint64_t misses = 0;
+};
+
+class Multicore {
+ public:
+  /// A process has one model at a time. It may be asked to run fewer cores than this, but no more.
+  explicit Multicore(unsigned cores, const Parameters& parameters = {});
+
+  /// Calls `step(core)` over and over on the first `cores` cores, without a break. Returns a window
+  /// for each of `lengths`, which ends when that many more steps have, or fewer if one returns
+  /// false. An exception from a step is thrown on when all have ended.
+  ///
+  /// @param effort Unless it is 0, a window also ends when it has made this many accesses for each
+  /// step that it was to have, and a few steps for each core. That bounds the real time of cores
+  /// that spin or retry.
+  std::vector<Window> run(unsigned cores, const std::vector<std::uint64_t>& lengths,
+                          const std::function<bool(unsigned)>& step, std::uint64_t effort = 0);
+
+  /// The cycles that `work` takes on one core, while the others stand still.
+  Cycles time_on(unsigned core, const std::function<void()>& work);
+
+  /// Puts an address, and its entry in the page table, into the shared caches.
+  void preload(const void* address);
+  /// Makes all private caches as warm as those of core 0, which takes far less time than running.
+  void spread_warmth() { memory_.copy_first_core(); }
+
+  /// Since the first window of the last run, which is the one to warm up in.
+  const std::map<std::pair<void*, LineId>, Contention>& contention() const { return contention_; }
+
+  // The rest is for the running core, through an Inside.
+
+  void access(const void* address, std::size_t bytes, Access access, void* instruction);
+  void enter_block(const void* block, const void* stack);
+  void fence();
+  void write_back();
+  /// For time in which the core touches no memory.
+  void spend(Cycles cycles) {
+    current_->wait_for(current_->loads_done);
+    current_->clock += cycles;
+  }
+  /// Lets the cores that are behind catch up.
+  void keep_in_step() {
+    if (current_->clock > horizon_) [[unlikely]] {
+      give_way();
+    }
+  }
+
+  const Parameters& parameters() const { return parameters_; }
+  unsigned core() const { return current_->number; }
+  std::uint64_t misses_of_core() const { return current_->misses; }
+
+ private:
+  friend class Inside;
+
+  struct Core {
+    void wait_for(Cycles time) { clock = std::max(clock, time); }
+
+    unsigned number = 0;
+    unsigned physical = 0;  ///< The core whose caches it uses.
+    unsigned sharers = 1;   ///< How many running threads share that, and so slow each other down.
+    Cycles clock = 0;       ///< When its next instruction starts.
+    Cycles loads_done = 0;
+    Cycles stores_done = 0;
+    PageId last_page = 0;
+    std::uint64_t misses = 0;
+    Core* next_waiter = nullptr;  ///< For the line that this one waits for.
+    std::size_t oldest = 0;
+    std::array<Cycles, 16> arrivals = {};  ///< A ring: when each of its last few misses ends.
+    BranchPredictor::Trail trail;
+    Dependences dependences;
+  };
+
+  /// How far a core may run ahead of the earliest. No core can disturb another sooner than this, so
+  /// it costs little accuracy, and it lets a core use a contended line for a moment once it has it.
+  static constexpr Cycles kLead = 50;
+
+  static LineId line_of(const void* address);
+  static PageId page_of(const void* address);
+  static checker::Fiber& fiber_of(const Core& core);
+  static void core_main();
+
+  void take_steps();
+  void end_step(bool go_on);
+  Cycles translate(const void* address);
+  void touch(LineId line, Access access, Cycles delay, void* instruction);
+  Cycles miss(LineId line, Line& state, Access access, void* instruction);
+  void queue_for(Line& state);
+  void make_ready(Core& core);
+  void give_way();
+  void run_next();
+
+  /// The model while the program's code runs on one of its cores, and null while ours does.
+  static inline Multicore* running_ = nullptr;
+
+  const Parameters parameters_;
+  Memory memory_;
+  BranchPredictor branches_;
+  std::vector<Core> cores_;
+  checker::Fiber host_;
+  Core* current_ = nullptr;
+  /// Clock and number in one word, so that ties are broken the same way every time.
+  std::priority_queue<std::uint64_t, std::vector<std::uint64_t>, std::greater<>> ready_;
+  Cycles horizon_ = 0;  ///< The running core gives way after this.
+  Cycles now_ = 0;      ///< When the last window or run ended.
+
+  // Of this run.
+  const std::function<bool(unsigned)>* step_ = nullptr;
+  std::vector<std::uint64_t> lengths_;
+  std::uint64_t effort_ = 0;
+  std::uint64_t fewest_steps_ = 0;
+  std::vector<Window> windows_;
+  Window window_;
+  bool stopping_ = false;
+  std::exception_ptr error_;
+  std::map<std::pair<void*, LineId>, Contention> contention_;
+};
+
+/// Leaves the program for the model, until destroyed: meanwhile no access is seen. Tests false if
+/// no virtual core was running.
+class Inside {
+ public:
+  Inside() : model_(std::exchange(Multicore::running_, nullptr)) {}
+  Inside(const Inside&) = delete;
+  Inside& operator=(const Inside&) = delete;
+  ~Inside() { Multicore::running_ = model_; }
+
+  /// Whether one would test true. For the hooks, which a long fill calls to no purpose.
+  static bool wanted() { return Multicore::running_ != nullptr; }
+
+  explicit operator bool() const { return model_ != nullptr; }
+  Multicore* operator->() const { return model_; }
+
+ private:
+  Multicore* model_;
+};
+
+}  // namespace grove::detail::model

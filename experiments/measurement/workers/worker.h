@@ -1,0 +1,36 @@
+/// @file
+/// A worker reads one job on its standard input, and prints the readings as its last line. Which
+/// procedures it has depends on the files that are linked into it.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include "experiments/measurement/engine/prefilled_structure.h"
+#include "experiments/measurement/jobs/job.h"
+
+namespace grove::detail::experiments {
+
+/// Adds a procedure to the worker. For variables at namespace scope.
+struct Procedure {
+  Procedure(std::string_view name, std::vector<Reading> (*run)(const Job&));
+};
+
+/// The job's grid, with its arguments `trials`, `seconds` and `seed`.
+Plan plan_of(const Job& job);
+
+/// The one structure of a job, filled for its one workload. It is never destroyed, which could take
+/// as long again.
+PrefilledStructure& instance_of(const Job& job);
+
+/// Makes a group of threads that does about this many operations.
+using Hire = std::function<ThreadGroup(unsigned threads, std::uint64_t operations)>;
+
+/// Runs `operations` at each of the job's thread counts in turn, on one structure. Each phase gives
+/// one value of all that the structure can tell: its state afterwards, and its totals an operation.
+Reading watch(const Job& job, PrefilledStructure& instance, const Hire& hire);
+
+}  // namespace grove::detail::experiments

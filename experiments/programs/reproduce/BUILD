@@ -1,0 +1,25 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//experiments:defs.bzl", "UNTIMED_COPTS")
+
+# All of //experiments:reproduce but the claims.
+cc_library(
+    name = "reproduction",
+    srcs = glob([
+        "*.cc",
+        "*.h",
+    ]),
+    copts = UNTIMED_COPTS,
+    visibility = ["//experiments:__pkg__"],
+    deps = [
+        "//experiments:command_line",
+        "//experiments:console",
+        "//experiments:process",
+        "//experiments:refusal",
+        "//experiments/claims:study",
+        "//experiments/measurement/counters",
+        "//experiments/workload/files:text",
+        "//experiments/measurement/jobs:runner",
+        "//experiments/programs/report",
+        "//trees/catree:ca_tree",
+    ],
+)
