@@ -69,9 +69,9 @@ cc_library(
         ":command_line",
         ":console",
         ":planner",
-        "//experiments/workload/files:text",
         "//experiments/measurement/jobs:runner",
         "//experiments/programs/report",
+        "//experiments/workload/files:text",
         "//tools:libcds_absence",
     ],
 )
@@ -100,9 +100,9 @@ cc_library(
     deps = [
         ":refusal",
         "//experiments/measurement/engine",
+        "//experiments/measurement/model:parameters",
         "//experiments/workload/files:key_file",
         "//experiments/workload/files:ycsb",
-        "//experiments/measurement/model:parameters",
     ],
 )
 

@@ -71,7 +71,10 @@ cc_library(
     ],
 )
 
-exports_files(["header.cc", "pool.cc"])
+exports_files([
+    "header.cc",
+    "pool.cc",
+])
 
 # All but pool.cc, which the crash explorer and the model compile themselves, to see its accesses.
 cc_library(
@@ -161,8 +164,8 @@ grove_test(
     data = glob(["testdata/*"]),
     deps = [
         ":format",
-        "//check/helpers:test_system",
         "//check/helpers:durable_variants",
+        "//check/helpers:test_system",
         "//core:mix",
     ],
 )
@@ -172,8 +175,8 @@ grove_test(
     data = glob(["testdata/*"]),
     deps = [
         ":compaction",
-        "//check/helpers:test_system",
         "//check/helpers:durable_variants",
+        "//check/helpers:test_system",
         "//core:mix",
     ],
 )
@@ -182,8 +185,8 @@ grove_test(
     name = "process_test",
     deps = [
         ":file",
-        "//check/helpers:test_system",
         "//check/helpers:durable_variants",
+        "//check/helpers:test_system",
     ],
 )
 
@@ -193,16 +196,16 @@ grove_test(
     target_compatible_with = NOT_UNDER_SANITIZERS,
     deps = [
         ":file",
-        "//check/helpers:test_system",
         "//check/helpers:durable_variants",
+        "//check/helpers:test_system",
     ],
 )
 
 grove_test(
     name = "kill_test",
     deps = [
-        "//check/helpers:durable_variants",
         "//check/contract:threads",
+        "//check/helpers:durable_variants",
         "//core:mix",
     ],
 )

@@ -11,9 +11,9 @@
 #include <fstream>
 #include <string>
 
-#include "persistent/file_medium.h"
-#include "check/helpers/test_system.h"
 #include "check/helpers/durable_variants.h"
+#include "check/helpers/test_system.h"
+#include "persistent/file_medium.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -16,11 +16,11 @@
 #include <thread>
 #include <vector>
 
+#include "check/helpers/durable_variants.h"
+#include "check/helpers/test_system.h"
 #include "core/mix.h"
 #include "persistent/compaction.h"
 #include "persistent/stored_pool.h"
-#include "check/helpers/test_system.h"
-#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

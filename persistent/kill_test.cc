@@ -15,8 +15,8 @@
 #include <thread>
 
 #include "check/contract/threads.h"
-#include "core/mix.h"
 #include "check/helpers/durable_variants.h"
+#include "core/mix.h"
 
 namespace grove::detail::pool {
 namespace {

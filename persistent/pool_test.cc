@@ -21,11 +21,11 @@
 #include <utility>
 #include <vector>
 
+#include "check/helpers/durable_variants.h"
+#include "check/helpers/test_system.h"
 #include "core/mix.h"
 #include "persistent/format.h"
 #include "persistent/header.h"
-#include "check/helpers/test_system.h"
-#include "check/helpers/durable_variants.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -19,9 +19,9 @@
 #include <thread>
 #include <vector>
 
-#include "persistent/cache_flush.h"
-#include "check/helpers/test_system.h"
 #include "check/helpers/durable_variants.h"
+#include "check/helpers/test_system.h"
+#include "persistent/cache_flush.h"
 
 namespace grove::detail::pool {
 namespace {

@@ -75,8 +75,8 @@ grove_test(
     target_compatible_with = NOT_UNDER_SANITIZERS,
     deps = [
         "//check/contract:threads",
-        "//core:mix",
         "//check/helpers:durable_variants",
+        "//core:mix",
         "//trees/abtree:elim_abtree",
     ],
 )

@@ -11,8 +11,8 @@
 #include <thread>
 
 #include "check/contract/threads.h"
-#include "core/mix.h"
 #include "check/helpers/durable_variants.h"
+#include "core/mix.h"
 #include "trees/abtree/elim_abtree.h"
 
 namespace grove::store_buffer_test {

@@ -18,7 +18,8 @@ cc_library(
 cc_library(
     name = "avl_tree",
     hdrs = [
-        "avl_tree.h", "sequential/avl_tree.h",
+        "avl_tree.h",
+        "sequential/avl_tree.h",
         "sequential/node_sharing.h",
     ],
     visibility = ["//visibility:public"],
@@ -57,11 +58,12 @@ cc_library(
 cc_library(
     name = "bplus_tree",
     hdrs = [
+        "bplus_tree.h",
         "sequential/bplus_inspector.h",
         "sequential/bplus_nodes.h",
         "sequential/bplus_options.h",
         "sequential/bplus_reshaper.h",
-        "bplus_tree.h", "sequential/bplus_tree.h",
+        "sequential/bplus_tree.h",
         "sequential/bplus_version.h",
         "sequential/cell.h",
     ],
@@ -237,7 +239,10 @@ cc_library(
 
 cc_library(
     name = "treap",
-    hdrs = ["treap.h", "sequential/treap.h"],
+    hdrs = [
+        "sequential/treap.h",
+        "treap.h",
+    ],
     visibility = ["//visibility:public"],
     deps = [
         ":treap_version",
@@ -361,9 +366,9 @@ grove_test(
     name = "bplus_tree_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        "//check/helpers:bplus_variants",
         ":bplus_tree",
         "//check/contract:faults",
+        "//check/helpers:bplus_variants",
     ],
 )
 
@@ -581,8 +586,8 @@ cc_library(
 cc_library(
     name = "stm_tree",
     hdrs = [
-        "stm_tree.h",
         "sequential/transactional_avl_tree.h",
+        "stm_tree.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
@@ -618,24 +623,24 @@ grove_test(
 scheduled_test(
     name = "combining_scheduled_test",
     deps = [
-        "//check/helpers:adversary",
         ":combining",
+        "//check/helpers:adversary",
     ],
 )
 
 scheduled_test(
     name = "left_right_scheduled_test",
     deps = [
-        "//check/helpers:adversary",
         ":left_right",
+        "//check/helpers:adversary",
     ],
 )
 
 scheduled_test(
     name = "transactional_scheduled_test",
     deps = [
-        "//check/helpers:adversary",
         ":transactional",
+        "//check/helpers:adversary",
         "//docs/examples:transactional_queue",
     ],
 )
@@ -643,9 +648,9 @@ scheduled_test(
 scheduled_test(
     name = "wait_free_scheduled_test",
     deps = [
-        "//check/helpers:adversary",
         ":path_copying",
         ":wait_free",
+        "//check/helpers:adversary",
         "//docs/examples:stack",
     ],
 )

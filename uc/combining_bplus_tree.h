@@ -8,9 +8,9 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
-#include "sequential/bplus_tree.h"
 #include "combining.h"
 #include "dictionary_adapter.h"
+#include "sequential/bplus_tree.h"
 
 namespace grove {
 

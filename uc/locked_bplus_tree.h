@@ -10,9 +10,9 @@
 #include "../core/dictionary.h"
 #include "../core/distributed_rw_lock.h"
 #include "../core/ttas_lock.h"
-#include "sequential/bplus_tree.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
+#include "sequential/bplus_tree.h"
 
 namespace grove {
 

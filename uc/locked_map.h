@@ -10,9 +10,9 @@
 #include "../core/dictionary.h"
 #include "../core/node_pool.h"
 #include "../core/ttas_lock.h"
-#include "sequential/avl_tree.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
+#include "sequential/avl_tree.h"
 
 namespace grove {
 

@@ -23,8 +23,8 @@
 #include "../core/side.h"
 #include "../core/sweep.h"
 #include "draft.h"
-#include "sequential/in_order_iterator.h"
 #include "path_copying.h"
+#include "sequential/in_order_iterator.h"
 #include "sequential/treap_version.h"
 
 namespace grove {

@@ -10,8 +10,8 @@
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
 #include "dictionary_adapter.h"
-#include "transactional.h"
 #include "sequential/transactional_avl_tree.h"
+#include "transactional.h"
 
 namespace grove {
 

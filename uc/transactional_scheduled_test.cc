@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "check/explore.h"
-#include "docs/examples/transactional_queue.h"
 #include "check/helpers/adversary.h"
+#include "docs/examples/transactional_queue.h"
 #include "uc/transactional.h"
 
 namespace grove::transactional_test {

@@ -7,9 +7,9 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
-#include "sequential/bplus_tree.h"
 #include "dictionary_adapter.h"
 #include "path_copying_bplus_tree.h"
+#include "sequential/bplus_tree.h"
 #include "wait_free.h"
 
 namespace grove {

@@ -7,8 +7,8 @@
 #include <optional>
 
 #include "check/explore.h"
-#include "docs/examples/stack.h"
 #include "check/helpers/adversary.h"
+#include "docs/examples/stack.h"
 #include "uc/path_copying.h"
 #include "uc/wait_free.h"
 

@@ -93,7 +93,7 @@ void impose(Rules rules, Trial& trial, std::uint64_t seed) {
 }
 
 std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
-                                std::uint64_t seed) {
+                                           std::uint64_t seed) {
   Rng seeds(seed);
   const auto from = [&](Trial (TrialMaker::*next)()) {
     return [maker = TrialMaker(subject, demands, seeds.next()), next]() mutable {
@@ -110,12 +110,12 @@ std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands
   const std::size_t every_victim = 2 * std::max<std::size_t>(methods_of(subject).size(), 10);
   const TrialMaker claims(subject, demands, 0);
   if (claims.has_lock_free()) {
-    sources.push_back({"stop a thread: the others finish", 3, from(&TrialMaker::stop_before_lock_free),
-                       every_victim});
+    sources.push_back({"stop a thread: the others finish", 3,
+                       from(&TrialMaker::stop_before_lock_free), every_victim});
   }
   if (claims.has_blocking()) {
-    sources.push_back({"stop a thread: until one blocks", 3, from(&TrialMaker::stop_before_blocking),
-                       every_victim, true});
+    sources.push_back({"stop a thread: until one blocks", 3,
+                       from(&TrialMaker::stop_before_blocking), every_victim, true});
   }
   if (!demands.scenarios.empty()) {
     sources.push_back({"given scenarios", 10, from(&TrialMaker::given), demands.scenarios.size()});

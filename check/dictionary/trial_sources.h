@@ -35,6 +35,7 @@ struct TrialSource {
 };
 
 /// Throws std::invalid_argument if the demands make no sense for the subject.
-std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands, std::uint64_t seed);
+std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
+                                           std::uint64_t seed);
 
 }  // namespace grove::detail::checker

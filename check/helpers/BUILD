@@ -51,9 +51,9 @@ cc_library(
     name = "ca_bplus_variants",
     hdrs = ["ca_bplus_variants.h"],
     deps = [
-        "//trees/catree:ca_bplus_tree",
-        ":catree_variants",
         ":bplus_variants",
+        ":catree_variants",
+        "//trees/catree:ca_bplus_tree",
     ],
 )
 
@@ -61,8 +61,8 @@ cc_library(
     name = "catree_variants",
     hdrs = ["catree_variants.h"],
     deps = [
-        "//trees/catree:ca_tree",
         "//docs/examples:sorted_array",
+        "//trees/catree:ca_tree",
     ],
 )
 
@@ -83,15 +83,15 @@ cc_library(
     testonly = False,  # The claims explore these crashes too.
     srcs = [
         "crash_cases.cc",
+        "durable_variants.h",
         "//persistent:header.cc",
         "//persistent:pool.cc",
-        "durable_variants.h",
     ],
     hdrs = ["crash_cases.h"],
     copts = INSTRUMENTED_COPTS,
     deps = [
-        "//persistent:headers",
         "//check/crash:explorer",
+        "//persistent:headers",
     ],
     alwayslink = True,
 )
@@ -121,8 +121,8 @@ cc_library(
 cc_library(
     name = "test_medium",
     srcs = [
-        "//persistent:pool.cc",
         "durable_variants.h",
+        "//persistent:pool.cc",
     ],
     hdrs = ["test_medium.h"],
     copts = INSTRUMENTED_COPTS,
@@ -148,7 +148,7 @@ cc_library(
     name = "treap_variants",
     hdrs = ["treap_variants.h"],
     deps = [
-        "//uc:path_copying_treap",
         "//core:options",
+        "//uc:path_copying_treap",
     ],
 )

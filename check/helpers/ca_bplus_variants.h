@@ -5,9 +5,9 @@
 
 #include <functional>
 
-#include "trees/catree/ca_bplus_tree.h"
-#include "check/helpers/catree_variants.h"
 #include "check/helpers/bplus_variants.h"
+#include "check/helpers/catree_variants.h"
+#include "trees/catree/ca_bplus_tree.h"
 
 namespace grove::detail::catree {
 

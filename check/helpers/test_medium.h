@@ -11,8 +11,8 @@
 #include <span>
 #include <string>
 
-#include "persistent/medium.h"
 #include "check/helpers/durable_variants.h"
+#include "persistent/medium.h"
 
 namespace grove::detail::pool {
 

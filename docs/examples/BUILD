@@ -33,7 +33,10 @@ dictionary_test(
 cc_library(
     name = "sorted_array",
     hdrs = ["sorted_array.h"],
-    visibility = ["//check/helpers:__pkg__", "//trees/catree:__pkg__"],
+    visibility = [
+        "//check/helpers:__pkg__",
+        "//trees/catree:__pkg__",
+    ],
     deps = [
         "//core:dictionary",
         "//core:inspection",

@@ -14,8 +14,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "experiments/workload/files/text.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace CLI {
 class App;

@@ -9,8 +9,8 @@
 #include <exception>
 #include <new>
 
-#include "experiments/workload/files/text.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

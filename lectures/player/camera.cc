@@ -103,7 +103,7 @@ std::optional<Slide> Camera::before_step(const check::Step& step) {
   if (!canvas_.fields_.contains(step.address)) return {};
   const Field& field = canvas_.fields_.at(step.address);
   return Slide{line->thread, caption_ahead_of(step.action, field), picture(), line->place, true,
-              field.glyph};
+               field.glyph};
 }
 
 void Camera::before_access(const void* address, std::size_t bytes, bool is_write) {
@@ -141,7 +141,7 @@ void Camera::cut() {
     const Field& field = before.fields_.at(line.step->address);
     const auto after = canvas_.fields_.find(line.step->address);
     slide.caption = caption_of_step(line.step->action, field,
-                                   after == canvas_.fields_.end() ? field : after->second);
+                                    after == canvas_.fields_.end() ? field : after->second);
     if (line.stale) slide.caption = caption_of_stale_load(field, *line.stale);
     slide.touched = field.glyph;
     for (const Glyph& glyph : picture()) {

@@ -38,8 +38,8 @@ struct Focus {
   bool keeps_unlinked = false;
 };
 
-/// A slide is an atomic operation on a Field, or else a line that changed the picture. The camera is
-/// told of an access before it happens, so it takes each slide when the next thing is about to.
+/// A slide is an atomic operation on a Field, or else a line that changed the picture. The camera
+/// is told of an access before it happens, so it takes each slide when the next thing is about to.
 ///
 /// Use it only under a checker::Pause.
 class Camera final : public checker::Observer {

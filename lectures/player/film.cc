@@ -60,8 +60,8 @@ Recording Film::record(const std::function<void()>& program, check::Memory memor
   if (!directives_.empty()) message += "\nThe next directive was: " + awaited_;
   message += "\nThe slides so far:";
   for (const Slide& slide : recording_.slides) {
-    message +=
-        fmt::format("\n  {} {} {}", slide.narration.empty() ? ' ' : '*', slide.thread, slide.caption);
+    message += fmt::format("\n  {} {} {}", slide.narration.empty() ? ' ' : '*', slide.thread,
+                           slide.caption);
   }
   throw std::runtime_error(message);
 }
@@ -163,7 +163,8 @@ void Film::end(int thread, bool present) {
 
 void Film::await(std::span<const Directive> directives) {
   directives_ = directives;
-  if (!directives.empty()) awaited_ = fmt::format("thread {} {}", directives[0].thread, directives[0].cue);
+  if (!directives.empty())
+    awaited_ = fmt::format("thread {} {}", directives[0].thread, directives[0].cue);
 }
 
 bool Film::is_cue(const Slide& slide) const {

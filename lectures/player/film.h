@@ -1,9 +1,10 @@
 /// @file
 /// Records one execution of a dictionary under the scheduler, as a screenplay demands it.
 ///
-/// A screenplay is a list of *directives*. Each names a thread and something that it must be seen to do.
-/// That thread runs alone until it has, so the directives are at once the schedule, the narration, and
-/// the proof that the narration is true. They speak of fields and functions, never of line numbers.
+/// A screenplay is a list of *directives*. Each names a thread and something that it must be seen
+/// to do. That thread runs alone until it has, so the directives are at once the schedule, the
+/// narration, and the proof that the narration is true. They speak of fields and functions, never
+/// of line numbers.
 
 #pragma once
 
@@ -128,7 +129,7 @@ class Film {
   // Of the act.
   std::unique_ptr<Camera> camera_;
   std::span<const Directive> directives_;  ///< Those still to come.
-  std::string awaited_;          ///< The first of them, in words that outlast the run.
+  std::string awaited_;                    ///< The first of them, in words that outlast the run.
   std::map<int, Running> running_;
   bool crashes_ = false;
 };

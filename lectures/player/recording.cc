@@ -18,7 +18,7 @@ class Encoder {
     }
     last_ = &slide.picture;
     Json json{{"thread", slide.thread},           {"caption", slide.caption},
-              {"picture", pictures.size() - 1},  {"ahead", slide.ahead},
+              {"picture", pictures.size() - 1},   {"ahead", slide.ahead},
               {"touched", number(slide.touched)}, {"narration", slide.narration}};
     if (const auto& place = slide.place) {
       json["place"] = {

@@ -215,7 +215,7 @@ grove_test(
     name = "structure_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        "//check/helpers:abtree_variants",
         "//check/contract:faults",
+        "//check/helpers:abtree_variants",
     ],
 )

@@ -149,8 +149,8 @@ dictionary_test(
 grove_test(
     name = "variants_test",
     deps = [
-        "//check/helpers:catree_variants",
         "//check/contract:faults",
+        "//check/helpers:catree_variants",
     ],
 )
 

@@ -370,7 +370,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     auto* single = kVariant == CaVariant::kLockFree ? base.single.load() : nullptr;
     const Value* value =
         single ? SingleEntryAccess(*single, tree_.less).find(key)
-             : base.contents.lookup(key, [](const Value* found) { return found; }, undisturbed);
+               : base.contents.lookup(key, [](const Value* found) { return found; }, undisturbed);
     return undisturbed() ? std::optional(value) : std::nullopt;
   }
   // [optimistic]
@@ -462,8 +462,9 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   /// Section V-C. Ends the visit and takes the node back to locking if it needs a second entry, or
   /// if it is time to see whether the contention has ended.
   template <class Operation>
-  auto update_single(detail::catree::SingleEntry<Key, Value>& single, Visit& visit, EpochDomain::Guard& guard,
-                   const Key& key, Effects effects, const Operation& operation) {
+  auto update_single(detail::catree::SingleEntry<Key, Value>& single, Visit& visit,
+                     EpochDomain::Guard& guard, const Key& key, Effects effects,
+                     const Operation& operation) {
     const bool probes = visit.number() % Options::kProbeInterval == 0;
     const auto run = [&](SingleEntryAccess& access) {
       if (!probes && (!effects.stores || access.has_room_for(key))) return operation(access);

@@ -26,8 +26,8 @@ struct SingleEntry {
   std::atomic<const Entry*> entry = nullptr;
 };
 
-/// One attempt at an operation on a SingleEntry. An update only prepares its change, and commit() makes
-/// it.
+/// One attempt at an operation on a SingleEntry. An update only prepares its change, and commit()
+/// makes it.
 template <class Key, class Value, class Compare>
 class SingleEntryAccess {
   using Entry = std::pair<Key, Value>;

@@ -101,8 +101,8 @@ grove_test(
     name = "interpolation_test",
     target_compatible_with = SINGLE_THREADED,
     deps = [
-        "//check/helpers:ist_variants",
         "//check/contract:faults",
+        "//check/helpers:ist_variants",
         "//core:mix",
         "//core:multicounter",
     ],

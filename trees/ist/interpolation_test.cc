@@ -19,9 +19,9 @@
 #include <vector>
 
 #include "check/contract/faults.h"
+#include "check/helpers/ist_variants.h"
 #include "core/mix.h"
 #include "core/multicounter.h"
-#include "check/helpers/ist_variants.h"
 
 namespace grove::detail::ist {
 namespace {

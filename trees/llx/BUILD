@@ -29,8 +29,8 @@ cc_library(
         "preconditions.h",
         "tree_node.h",
         "tree_query.h",
-        "tree_update.h",
         "tree_state.h",
+        "tree_update.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
@@ -256,7 +256,7 @@ grove_test(
 grove_test(
     name = "balance_test",
     deps = [
-        "//check/helpers:llx_variants",
         "//check/contract:threads",
+        "//check/helpers:llx_variants",
     ],
 )

@@ -29,8 +29,8 @@
 #include "../../core/options.h"
 #include "tree_node.h"
 #include "tree_query.h"
-#include "tree_update.h"
 #include "tree_state.h"
+#include "tree_update.h"
 
 namespace grove {
 

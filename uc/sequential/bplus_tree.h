@@ -21,7 +21,8 @@
 /// **An update** takes these steps, of which only the last changes what the tree holds. That step
 /// cannot throw, so an update that throws has had no effect.
 /// 1. It searches for its leaf, and returns if there is nothing to do.
-/// 2. It copies its result, and puts a new key and value into *cells* (uc/sequential/cell.h), which can be
+/// 2. It copies its result, and puts a new key and value into *cells* (uc/sequential/cell.h), which
+/// can be
 ///    moved and copied without an exception.
 /// 3. If the leaf is full, has no entry to spare or may not be written, it walks down again, and
 ///    splits, pools or copies the nodes on the way (uc/sequential/bplus_reshaper.h).
@@ -47,9 +48,9 @@
 #include "../../core/node_pool.h"
 #include "../../core/queries.h"
 #include "../../core/sweep.h"
+#include "../draft.h"
 #include "bplus_options.h"
 #include "bplus_version.h"
-#include "../draft.h"
 
 namespace grove {
 

@@ -29,8 +29,8 @@
 #include "../../core/packed.h"
 #include "../../core/probe.h"
 #include "../../core/side.h"
-#include "binary_tree.h"
 #include "../transaction.h"
+#include "binary_tree.h"
 
 namespace grove::detail {
 

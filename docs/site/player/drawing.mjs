@@ -95,7 +95,9 @@ export function makeDrawing(recording) {
     return operations
       .filter(({ invoked, ended }) => invoked <= now && now < ended)
       .map(({ thread, invoked }) =>
-        slides.slice(invoked, now + 1).findLast((slide) => slide.thread === thread && slide.touched),
+        slides
+          .slice(invoked, now + 1)
+          .findLast((slide) => slide.thread === thread && slide.touched),
       )
       .filter((slide) => slide && places[slides[now].picture].has(slide.touched));
   }

@@ -61,13 +61,13 @@ cc_library(
     name = "prefilled_structure",
     srcs = [
         "prefilled_structure.cc",
-        "thread_group.cc",
         "think.cc",
+        "thread_group.cc",
     ],
     hdrs = [
         "prefilled_structure.h",
-        "thread_group.h",
         "think.h",
+        "thread_group.h",
     ],
     copts = TIMED_COPTS,
     deps = [

@@ -92,7 +92,8 @@ TEST(PrefilledStructure, ThinksOnceBeforeEachOperation) {
     return RunCost{1};
   };
   PrefilledStructure instance(structure_named("sound"), workload.universe, 1);
-  const ThreadGroup thread_group{1, true, ten_steps, [](double nanoseconds) { thought += nanoseconds; }};
+  const ThreadGroup thread_group{1, true, ten_steps,
+                                 [](double nanoseconds) { thought += nanoseconds; }};
   EXPECT_EQ(instance.run(workload, thread_group).operations, 10);
   EXPECT_EQ(thought, 70);
 }
@@ -140,7 +141,8 @@ TEST(PrefilledStructure, ReachesRowsThroughTheIndex) {
 }
 
 TEST(PrefilledStructure, GivesNoBytesWithoutJemalloc) {
-  EXPECT_FALSE(PrefilledStructure(structure_named("sound"), Universe::range(1000), 1).bytes_per_key());
+  EXPECT_FALSE(
+      PrefilledStructure(structure_named("sound"), Universe::range(1000), 1).bytes_per_key());
 }
 
 TEST(ThreadGroup, PinsMoreThreadsThanCpusRoundRobin) {

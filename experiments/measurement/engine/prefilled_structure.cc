@@ -106,8 +106,8 @@ ThreadGroup ThreadGroup::real(unsigned threads, double seconds) {
   return {threads, true, [=](const Step& step) { return run_threads(threads, seconds, step); }};
 }
 
-PrefilledStructure::PrefilledStructure(const Structure& structure, std::shared_ptr<const Universe> universe,
-                   std::uint64_t seed)
+PrefilledStructure::PrefilledStructure(const Structure& structure,
+                                       std::shared_ptr<const Universe> universe, std::uint64_t seed)
     : universe_(std::move(universe)),
       subject_(universe_->words.empty() ? structure.create()
                                         : string_twin_of(structure)(universe_->words)),

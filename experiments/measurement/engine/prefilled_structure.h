@@ -11,8 +11,8 @@
 
 #include "experiments/measurement/engine/rows.h"
 #include "experiments/measurement/engine/structure.h"
-#include "experiments/measurement/engine/thread_group.h"
 #include "experiments/measurement/engine/think.h"
+#include "experiments/measurement/engine/thread_group.h"
 #include "experiments/workload/random.h"
 #include "experiments/workload/workload.h"
 
@@ -47,7 +47,7 @@ class PrefilledStructure {
   /// Inserts `universe->initial_size` random keys in random order, on this thread. Instances with
   /// the same seed get the same keys, and then the same operations.
   PrefilledStructure(const Structure& structure, std::shared_ptr<const Universe> universe,
-           std::uint64_t seed);
+                     std::uint64_t seed);
 
   /// What filling took from the allocator, if it can say.
   std::optional<double> bytes_per_key() const { return bytes_per_key_; }

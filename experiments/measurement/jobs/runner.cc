@@ -9,12 +9,12 @@
 #include <numeric>
 #include <utility>
 
-#include "experiments/support/console.h"
 #include "experiments/measurement/engine/machine.h"
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/wire.h"
+#include "experiments/support/console.h"
 #include "experiments/support/process.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

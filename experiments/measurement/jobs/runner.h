@@ -12,8 +12,8 @@
 
 namespace grove::detail::experiments {
 
-/// The program that carries out an instrument's jobs. It lies in measurement/workers/, below this one's folder. Throws
-/// a `Refusal` if it is missing.
+/// The program that carries out an instrument's jobs. It lies in measurement/workers/, below this
+/// one's folder. Throws a `Refusal` if it is missing.
 std::string worker_for(Instrument instrument);
 bool has_worker_for(Instrument instrument);
 

@@ -12,8 +12,8 @@
 #include <string>
 
 #include "experiments/measurement/model/parameters.h"
-#include "experiments/support/refusal.h"
 #include "experiments/measurement/workers/worker.h"
+#include "experiments/support/refusal.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -9,9 +9,9 @@
 #include <stdexcept>
 #include <vector>
 
-#include "experiments/structures/options.h"
 #include "experiments/measurement/workers/external_tree.h"
 #include "experiments/measurement/workers/worker.h"
+#include "experiments/structures/options.h"
 #include "persistent/scratch.h"
 #include "trees/ist/interpolation_tree.h"
 #include "trees/llx/chromatic_tree.h"

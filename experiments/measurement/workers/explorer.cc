@@ -6,9 +6,9 @@
 
 #include "check/crash/explorer.h"
 #include "check/explore.h"
+#include "check/helpers/crash_cases.h"
 #include "check/scheduler/scheduler.h"
 #include "experiments/measurement/workers/worker.h"
-#include "check/helpers/crash_cases.h"
 #include "trees/llx/chromatic_tree.h"
 #include "uc/locked_map.h"
 

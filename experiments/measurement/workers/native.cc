@@ -5,8 +5,8 @@
 #include <string>
 
 #include "experiments/measurement/engine/machine.h"
-#include "experiments/support/refusal.h"
 #include "experiments/measurement/workers/worker.h"
+#include "experiments/support/refusal.h"
 
 namespace grove::detail::experiments {
 namespace {

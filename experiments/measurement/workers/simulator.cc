@@ -14,8 +14,8 @@
 #include "experiments/measurement/model/heap.h"
 #include "experiments/measurement/model/hooks.h"
 #include "experiments/measurement/model/multicore.h"
-#include "experiments/support/refusal.h"
 #include "experiments/measurement/workers/worker.h"
+#include "experiments/support/refusal.h"
 
 namespace grove::detail::experiments {
 namespace {
@@ -58,8 +58,10 @@ class Simulation {
 
   void spread_warmth() { machine_.spread_warmth(); }
 
-  /// A group of threads whose run has windows of these many steps. See Multicore::run() for the `effort`.
-  ThreadGroup thread_group(unsigned cores, const std::vector<std::uint64_t>& lengths, std::uint64_t effort = 0) {
+  /// A group of threads whose run has windows of these many steps. See Multicore::run() for the
+  /// `effort`.
+  ThreadGroup thread_group(unsigned cores, const std::vector<std::uint64_t>& lengths,
+                           std::uint64_t effort = 0) {
     return {cores, false,
             [=, this](const Step& step) {
               windows_ = machine_.run(cores, lengths, step, effort);
@@ -135,7 +137,8 @@ void record(const Window& window, double operations, Metrics& metrics) {
 /// `warm_up` operations and `warm_up_per_core`, and then for each of `trials` a window of
 /// `operations`, or of `operations_per_core` if that is more. If `accesses_per_operation` is given,
 /// a window that exceeds it is cut short.
-Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t index, unsigned cores) {
+Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t index,
+                   unsigned cores) {
   const Workload& workload = job.workloads[index];
   const auto steps = [&](std::uint64_t operations) {
     return std::max<std::uint64_t>(operations / workload.grain(), 1);

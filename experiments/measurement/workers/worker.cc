@@ -7,8 +7,8 @@
 #include <map>
 #include <string>
 
-#include "experiments/support/console.h"
 #include "experiments/measurement/jobs/wire.h"
+#include "experiments/support/console.h"
 #include "experiments/support/refusal.h"
 
 namespace grove::detail::experiments {

@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "experiments/support/console.h"
 #include "experiments/measurement/engine/machine.h"
 #include "experiments/measurement/engine/prefilled_structure.h"
 #include "experiments/programs/compare/planner.h"
+#include "experiments/support/console.h"
 
 namespace grove::detail::experiments {
 namespace {

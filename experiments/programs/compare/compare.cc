@@ -6,16 +6,16 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "experiments/support/console.h"
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/runner.h"
 #include "experiments/measurement/jobs/simulate.h"
 #include "experiments/programs/compare/planner.h"
-#include "experiments/support/refusal.h"
 #include "experiments/programs/report/finding.h"
 #include "experiments/programs/report/folder.h"
 #include "experiments/programs/report/plot.h"
 #include "experiments/programs/report/tables.h"
+#include "experiments/support/console.h"
+#include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "experiments/measurement/engine/machine.h"
-#include "experiments/workload/files/key_file.h"
-#include "experiments/workload/files/ycsb.h"
 #include "experiments/measurement/model/parameters.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/key_file.h"
+#include "experiments/workload/files/ycsb.h"
 
 namespace grove::detail::experiments {
 namespace {

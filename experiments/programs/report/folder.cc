@@ -11,11 +11,11 @@
 #include <random>
 #include <string_view>
 
-#include "experiments/workload/files/text.h"
-#include "experiments/support/refusal.h"
 #include "experiments/programs/report/html.h"
 #include "experiments/programs/report/page.h"
 #include "experiments/programs/report/records.h"
+#include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

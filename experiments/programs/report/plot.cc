@@ -7,9 +7,9 @@
 #include <string_view>
 #include <system_error>
 
+#include "experiments/programs/report/tables.h"
 #include "experiments/support/process.h"
 #include "experiments/support/refusal.h"
-#include "experiments/programs/report/tables.h"
 
 namespace grove::detail::experiments {
 namespace {

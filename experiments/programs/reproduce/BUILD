@@ -17,9 +17,9 @@ cc_library(
         "//experiments:refusal",
         "//experiments/claims:study",
         "//experiments/measurement/counters",
-        "//experiments/workload/files:text",
         "//experiments/measurement/jobs:runner",
         "//experiments/programs/report",
+        "//experiments/workload/files:text",
         "//trees/catree:ca_tree",
     ],
 )

@@ -10,11 +10,8 @@
 #include <stdexcept>
 
 #include "experiments/claims/rivals.h"
-#include "experiments/support/console.h"
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/runner.h"
 #include "experiments/measurement/jobs/wire.h"
-#include "experiments/support/refusal.h"
 #include "experiments/programs/report/folder.h"
 #include "experiments/programs/report/page.h"
 #include "experiments/programs/report/plot.h"
@@ -22,6 +19,9 @@
 #include "experiments/programs/reproduce/scoreboard.h"
 #include "experiments/programs/reproduce/store.h"
 #include "experiments/programs/reproduce/this_host.h"
+#include "experiments/support/console.h"
+#include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -5,11 +5,11 @@
 #include <filesystem>
 #include <set>
 
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/wire.h"
-#include "experiments/support/refusal.h"
 #include "experiments/programs/report/folder.h"
 #include "experiments/programs/report/json.h"
+#include "experiments/support/refusal.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

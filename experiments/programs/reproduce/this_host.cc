@@ -11,11 +11,11 @@
 #include <system_error>
 
 #include "experiments/measurement/counters/counters.h"
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/runner.h"
+#include "experiments/programs/reproduce/store.h"
 #include "experiments/support/process.h"
 #include "experiments/support/refusal.h"
-#include "experiments/programs/reproduce/store.h"
+#include "experiments/workload/files/text.h"
 #include "trees/catree/rtm.h"
 
 namespace grove::detail::experiments {

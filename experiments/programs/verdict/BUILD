@@ -46,8 +46,8 @@ cc_library(
         ":contest",
         "//experiments:command_line",
         "//experiments:console",
-        "//experiments/workload/files:text",
         "//experiments/measurement/jobs:runner",
+        "//experiments/workload/files:text",
     ],
 )
 

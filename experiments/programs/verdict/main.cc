@@ -7,15 +7,15 @@
 #include <optional>
 #include <string>
 
-#include "experiments/support/command_line.h"
-#include "experiments/support/console.h"
-#include "experiments/programs/verdict/page.h"
-#include "experiments/workload/files/text.h"
 #include "experiments/measurement/jobs/runner.h"
 #include "experiments/measurement/jobs/simulate.h"
 #include "experiments/programs/report/folder.h"
 #include "experiments/programs/report/page.h"
 #include "experiments/programs/report/records.h"
+#include "experiments/programs/verdict/page.h"
+#include "experiments/support/command_line.h"
+#include "experiments/support/console.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "experiments/support/testing.h"
 #include "experiments/workload/files/key_file.h"
 #include "experiments/workload/files/text.h"
 #include "experiments/workload/files/ycsb.h"
-#include "experiments/support/testing.h"
 
 namespace grove::detail::experiments {
 namespace {

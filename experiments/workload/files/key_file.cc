@@ -6,8 +6,8 @@
 #include <optional>
 #include <string_view>
 
-#include "experiments/workload/files/column.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/column.h"
 
 namespace grove::detail::experiments {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "experiments/workload/files/text.h"
 #include "experiments/workload/batch.h"
+#include "experiments/workload/files/text.h"
 
 namespace grove::detail::experiments {
 

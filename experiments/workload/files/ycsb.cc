@@ -9,8 +9,8 @@
 #include <numeric>
 #include <utility>
 
-#include "experiments/workload/files/properties.h"
 #include "experiments/support/refusal.h"
+#include "experiments/workload/files/properties.h"
 
 namespace grove::detail::experiments {
 namespace {
