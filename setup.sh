@@ -16,6 +16,7 @@ packages=(
   libboost-dev libboost-context-dev                   # libcds, and the scheduler's fibers
   zip                                                 # Bazel packs a test's outputs with it
   git                                                 # exporting the students' copy
+  bubblewrap unzip                                    # the grader's sandbox, and its test
   valgrind                                            # cache misses where there are no counters
   doxygen doxygen-awesome-css libjs-mathjax nodejs    # the site
   chromium chromium-sandbox                           # its test

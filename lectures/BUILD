@@ -18,12 +18,22 @@ LABS = [
     "14-memory-orders",
 ]
 
+KITS = ["tools/options.sh"] + ["//lectures/%s:kit" % lab for lab in LABS]
+
 # Bazel 4 has no rules_shell to load these rules from.
 # buildifier: disable=native-sh-binary
 sh_binary(
     name = "grade",
     srcs = ["tools/grade.sh"],
-    data = ["//lectures/%s:kit" % lab for lab in LABS],
+    data = KITS,
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+# buildifier: disable=native-sh-binary
+sh_binary(
+    name = "mutate",
+    srcs = ["tools/mutate.sh"],
+    data = KITS,
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
 

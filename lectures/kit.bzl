@@ -37,6 +37,8 @@ kit = rule(
             allow_files = True,
             default = [
                 "//lectures/harness:check_includes.sh",
+                "//lectures/harness:sandbox.sh",
+                "//lectures/harness:seal.sh",
                 "//lectures/harness:submission.sh",
             ],
         ),

@@ -89,7 +89,9 @@ std::pair<Verdict, std::string> publish(const Program& program, const Outcome& f
     timeline.summary += fmt::format(" The memory model is {}.", name(program.memory));
   }
   timeline.command = replay_command(origin, failed.plan);
-  std::string text = to_text(timeline) + write_page(origin.title, to_html(timeline));
+  const std::string page = write_page(origin.title, to_html(timeline));
+  if (!origin.with_table) timeline.rows.clear();
+  std::string text = to_text(timeline) + page;
   fmt::print("{}\n", text);
   if (std::getenv(kExpectation) != nullptr) end_mutant_test(name(verdict));
   std::fflush(stdout);

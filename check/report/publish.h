@@ -13,8 +13,9 @@ namespace grove::detail::checker {
 
 struct Origin {
   std::string title;
-  std::string subject;  ///< What GROVE_REPLAY must say to get the same program.
-  std::string found;    ///< A sentence on how the failure came to light.
+  std::string subject;     ///< What GROVE_REPLAY must say to get the same program.
+  std::string found;       ///< A sentence on how the failure came to light.
+  bool with_table = true;  ///< Whether the text shows each thread's steps. The HTML always does.
 };
 
 /// Replays the failure with a trace, prints it, and writes it as HTML among the test's outputs.

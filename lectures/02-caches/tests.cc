@@ -104,10 +104,11 @@ void bounded_steps() {
     return steps() - before;
   };
   for (int i = 0; i < 2 * kBatch; ++i) {
-    require_at_most("The number of steps in increment()", steps_of([&] { counter->increment(0); }),
-                    6);
+    require_count("The number of steps in increment()", steps_of([&] { counter->increment(0); }), 6,
+                  "increment() reads the cells of other threads, or loops.");
   }
-  require_at_most("The number of steps in estimate()", steps_of([&] { counter->estimate(); }), 1);
+  require_count("The number of steps in estimate()", steps_of([&] { counter->estimate(); }), 1,
+                "estimate() adds up the cells, where it should load one total.");
   require_equal("read()", counter->read(), 2 * kBatch);
 }
 
@@ -127,15 +128,19 @@ void few_invalidations(bool polled) {
   if (polled) add_thread([&] { counter->estimate(); });
   const std::int64_t invalidations = count_invalidations([&] { concurrently(threads); });
   require_equal("read()", counter->read(), kThreads * kEach);
-  require_at_most("The number of cache lines that 2048 increments take from other threads",
-                  invalidations, 128);
+  require_count("The number of cache lines that 2048 increments take from other threads",
+                invalidations, 128,
+                "A cell shares its cache line with another cell, the total or the start of the "
+                "object, or the total is written more than once a batch.");
 }
 
 void small_and_freed() {
   Audited counter;
   for (int thread = 0; thread < kThreads; ++thread) counter.increment(thread, 2 * kBatch);
   counter.read();
-  require_at_most("The counter's size in bytes", live_bytes(), 2048);
+  require_count(
+      "The counter's size in bytes", live_bytes(), 2048,
+      "There are more cells than threads, or each has far more padding than a cache line.");
 }
 
 }  // namespace

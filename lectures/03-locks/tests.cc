@@ -120,7 +120,8 @@ void one_step_to_arrive() {
     lock.lock(*me);
     int attempts = 0;
     unobserved([&] { attempts = writes[this_thread()]; });
-    require_at_most("The number of times that lock() writes or tries to write `tail`", attempts, 2);
+    require_count("The number of times that lock() writes or tries to write `tail`", attempts, 2,
+                  "lock() retries a compare-and-swap, where one exchange would do.");
     lock.unlock(*me);
   }));
   stop_watching();
@@ -144,7 +145,8 @@ void spins_at_home() {
   };
   concurrently({[&] { visit(*nodes[0]); }, [&] { visit(*nodes[1]); }});
   stop_watching();
-  require_at_most("The number of times that a waiter reads `tail` or another's node", remote, 6);
+  require_count("The number of times that a waiter reads `tail` or another's node", remote, 6,
+                "The waiter spins on shared memory, and not on the flag in its own node.");
 }
 
 /// With a test-and-set or a ticket lock, each hand-over would disturb every waiter.
@@ -157,8 +159,9 @@ void constant_traffic() {
     let_others_run();
     lock.unlock(*me);
   });
-  require_at_most("The number of cache lines that 24 threads take from each other",
-                  count_invalidations([&] { concurrently(threads); }), 6 * kThreads);
+  require_count("The number of cache lines that 24 threads take from each other",
+                count_invalidations([&] { concurrently(threads); }), 6 * kThreads,
+                "All waiters watch one location, so each hand-over disturbs them all.");
 }
 
 }  // namespace

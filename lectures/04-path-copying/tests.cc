@@ -105,7 +105,9 @@ void reads_do_not_write() {
   watch([&](Access access) { writes += access.is_write && access.address == &tree.root; });
   require(!tree.insert(4, 1) && !tree.erase(5), "insert(4) and erase(5) fail on the keys 2, 4, 6");
   stop_watching();
-  require_equal("The number of times that they write or try to write `root`", writes, 0);
+  require_count(
+      "The number of times that they write or try to write `root`", writes, 0,
+      "update() tries its compare-and-swap although the draft has the root that it began with.");
 }
 
 }  // namespace

@@ -104,7 +104,8 @@ void waits_for_a_reader(bool writer_is_older) {
   shelf.collect(0, 4);
   shelf.leave(1, held);
   shelf.collect(0, 3);
-  require_equal("The number of retired boxes that are not yet freed", shelf.garbage(), 0);
+  require_count("The number of retired boxes that are not yet freed", shelf.garbage(), 0,
+                "collect() does not advance the epoch, or keeps garbage for more than two epochs.");
 }
 
 void reader_and_writer(bool third_collects) {
@@ -164,7 +165,8 @@ void never_quiet() {
     held = next;
     shelf.collect(0, 1);
   }
-  require_equal("The number of retired boxes that are not yet freed", shelf.garbage(), 0);
+  require_count("The number of retired boxes that are not yet freed", shelf.garbage(), 0,
+                "collect() does not advance the epoch, or keeps garbage for more than two epochs.");
   shelf.leave(1, held);
 }
 
@@ -174,10 +176,13 @@ void little_garbage() {
   for (int round = 0; round < 200; ++round) {
     shelf.write(0);
     shelf.collect(0, 1);
-    require_at_most("The number of retired boxes that are not yet freed", shelf.garbage(), 3);
+    require_count(
+        "The number of retired boxes that are not yet freed", shelf.garbage(), 3,
+        "collect() does not advance the epoch, or keeps garbage for more than two epochs.");
     if (round == 10) early = live_bytes();
   }
-  require_at_most("The number of bytes in use after 200 rounds", live_bytes(), early + 256);
+  require_count("The number of bytes in use after 200 rounds", live_bytes(), early + 256,
+                "The limbo bag keeps the entries of objects that it has freed.");
 }
 
 }  // namespace

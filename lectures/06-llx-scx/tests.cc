@@ -100,6 +100,42 @@ void llx_during_scx() {
   scene.require_committed();
 }
 
+/// One helper may sleep anywhere, while another ends the SCX and freezes its first record again.
+void helper_is_overtaken() {
+  Scene scene;
+  Record other{.key = 2};
+  Scx later{{{&scene.a, &scene.scx, &scene.fresh}}, &other};
+  concurrently({[&] {
+                  mark("help an SCX that replaces b in a --> b --> c");
+                  require(help(scene.scx), "a slow helper learns that the SCX has committed");
+                },
+                [&] {
+                  mark("help the same SCX");
+                  require(help(scene.scx), "the SCX commits");
+                  mark("help a later SCX on a");
+                  require(help(later), "the later SCX commits");
+                }});
+  require(scene.scx.state == Scx::kCommitted, "the first SCX stays committed");
+  require(scene.a.next == &other, "the slow helper does not undo the later SCX");
+}
+
+/// If two SCXs can abort each other once, the same schedule can repeat for ever.
+void one_rival_wins() {
+  ScxList list;
+  const Operation operation;
+  for (const Key key : {1, 2}) list.insert(key, 100 + key);
+  const auto erase = [&](Key key) {
+    mark("erase(" + std::to_string(key) + ")");
+    require(list.erase(key) == 100 + key, "erase() removes a key that is present");
+  };
+  concurrently({[&] { erase(1); }, [&] { erase(2); }});
+  int aborted = 0;
+  for (const Scx* scx = list.newest; scx != nullptr; scx = scx->older) {
+    aborted += scx->state == Scx::kAborted;
+  }
+  require(aborted <= 1, "of two rival SCXs one commits, as all freeze records in the same order");
+}
+
 void erases_by_scx() {
   ScxList list;
   const Operation operation;
@@ -121,11 +157,13 @@ void add_checks(Lab& lab) {
   lab.program(kSequential, kOnce, "erase is an SCX", erases_by_scx);
   lab.like_a_map(list);
   lab.program(kScheduled, kMany, "a snapshot is consistent", llx_during_scx);
+  lab.program(kScheduled, kMany, "a slow helper does no harm", helper_is_overtaken);
   lab.linearizable(kScheduled, "every history is linearizable", list,
                    {"[insert(1,101) | insert(2,102) erase(1)]",
                     "insert(1,101) insert(2,102) [erase(1) | erase(2)]",
                     "insert(1,101) insert(2,102) [erase(1) | insert(3,103)]"});
   lab.lock_free("a stopped update holds up nobody", list, {kFind, kInsert, kErase});
+  lab.program(kProgress, kAll, "two erases cannot abort each other", one_rival_wins);
   lab.linearizable(kMemory, "every record is freed, and none too early", list);
 }
 

@@ -150,8 +150,8 @@ void few_steps() {
     require(i < kKeys ? tree.insert(i, i) : tree.erase(i * 27 % kKeys).has_value(),
             "an absent key can be inserted, and a present one erased");
   }
-  require_at_most("The number of rebalancing steps for 64 inserts and 64 erases", tree.steps_taken,
-                  4 * kKeys);
+  require_count("The number of rebalancing steps for 64 inserts and 64 erases", tree.steps_taken,
+                4 * kKeys, "A step moves a violation up the tree where a rotation would end it.");
 }
 
 }  // namespace

@@ -147,12 +147,17 @@ std::int64_t most_probes(Key (*separator)(Key)) {
 }
 
 void few_probes() {
-  require_at_most("Of 1024 nearly evenly spaced separators, the most that one search reads",
-                  most_probes([](Key i) { return 1000 * i + i * i % 701; }), 7);
-  require_at_most("Of 1023 consecutive separators and a huge one, the most that one search reads",
-                  most_probes([](Key i) { return i < 1023 ? i : Key{1} << 60; }), 32);
-  require_at_most("Of a very negative separator and 1023 consecutive, the most that one reads",
-                  most_probes([](Key i) { return i > 0 ? i : -(Key{1} << 60); }), 32);
+  require_count(
+      "Of 1024 nearly evenly spaced separators, the most that one search reads",
+      most_probes([](Key i) { return 1000 * i + i * i % 701; }), 7,
+      "The search bisects all the separators, and does not start from an interpolated guess.");
+  require_count("Of 1023 consecutive separators and a huge one, the most that one search reads",
+                most_probes([](Key i) { return i < 1023 ? i : Key{1} << 60; }), 32,
+                "After a guess that is too low, the search moves up in strides that do not grow.");
+  require_count(
+      "Of a very negative separator and 1023 consecutive, the most that one reads",
+      most_probes([](Key i) { return i > 0 ? i : -(Key{1} << 60); }), 32,
+      "After a guess that is too high, the search moves down in strides that do not grow.");
 }
 
 void stays_shallow() {
@@ -161,8 +166,9 @@ void stays_shallow() {
     const Operation operation;
     require(tree.insert(key, key), "an absent key can be inserted");
   }
-  require_at_most("The depth after 200 ascending inserts", Survey(tree.root.load(), false).depth,
-                  8);
+  require_count(
+      "The depth after 200 ascending inserts", Survey(tree.root.load(), false).depth, 8,
+      "rebuild() does not replace a worn subtree, or build() gives a node too few children.");
 }
 
 }  // namespace

@@ -95,6 +95,7 @@ void add_checks(Lab& lab) {
   lab.linearizable(kScheduled, "every history is linearizable", leaf,
                    {"insert(1,101) [erase(1) | insert(2,102)]",
                     "insert(1,101) erase(1) [insert(1,102) | insert(2,103)]",
+                    "insert(1,101) [erase(1) | erase(1) insert(1,102)]",
                     "insert(1,101) [find(1) | erase(1) insert(2,102)]"});
   for (const bool during : {false, true}) {
     for (const bool holder_inserts : {true, false}) {
@@ -111,7 +112,8 @@ void add_checks(Lab& lab) {
   }
   lab.program(kProgress, kStopEach, "two leaves do not wait for each other", two_leaves);
   lab.program(kMemory, kOnce, "an eliminated update writes nothing", [] {
-    require_equal("The number of its writes to the leaf", overtake(false, false, false), 0);
+    require_count("The number of its writes to the leaf", overtake(false, false, false), 0,
+                  "The waiter writes to the lock while it is held. try_lock() reads it first.");
   });
   lab.linearizable(kMemory, "nothing is left allocated", leaf);
 }

@@ -141,8 +141,11 @@ void few_flushes() {
   const auto costs = [&](const char* call, const std::string& what, int flushes, int fences) {
     unobserved([] { records.flushes = records.fences = 0; });
     machine.perform(call);
-    require_at_most("The number of flushes in " + what, records.flushes, flushes);
-    require_at_most("The number of fences in " + what, records.fences, fences);
+    require_count("The number of flushes in " + what, records.flushes, flushes,
+                  "A line is flushed that has not changed, or once for each store to it.");
+    require_count("The number of fences in " + what, records.fences, fences,
+                  "Flushes whose order does not matter could share one fence, or a fence has no "
+                  "flush before it.");
   };
   costs("insert(1,101) []", "an insert into a new leaf", 3, 2);
   costs("insert(2,102) []", "an insert into a free slot", 2, 2);

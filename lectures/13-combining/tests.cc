@@ -224,8 +224,10 @@ void read_has_no_loop() {
   };
   concurrently({[&] { ledger.read(0); }, write});
   stop_watching();
-  require_at_most("The number of times that one read writes a flag", writes, 3);
-  require_at_most("The number of its accesses to the flags, `visible` and `entrance`", accesses, 8);
+  require_count("The number of times that one read writes a flag", writes, 3,
+                "read() raises both flags, or tries again.");
+  require_count("The number of its accesses to the flags, `visible` and `entrance`", accesses, 8,
+                "read() loops, or looks at the flags of other readers.");
 }
 
 /// The writer runs only while the reader is inside, so it never sees both of its flags down.
@@ -249,7 +251,8 @@ void stream_of_reads() {
       unobserved([&] { has_updated = true; });
     };
     concurrently({read, write});
-    require_at_most("The number of reads in a row that one update waits for", reads, kEndless / 2);
+    require_count("The number of reads in a row that one update waits for", reads, kEndless / 2,
+                  "The writer waits for an indicator to which new readers are still sent.");
   }
 }
 
@@ -265,8 +268,9 @@ void readers_share_no_line() {
       }
     });
   }
-  require_equal("The number of cache lines that readers take from each other",
-                count_invalidations([&] { concurrently(threads); }), 0);
+  require_count("The number of cache lines that readers take from each other",
+                count_invalidations([&] { concurrently(threads); }), 0,
+                "read() writes to something other than its own flags.");
 }
 
 void update_writes_little() {
@@ -282,9 +286,11 @@ void update_writes_little() {
   });
   shared.update([](Table& table) { return table[5] = 1; });
   stop_watching();
-  require_at_most("The number of bytes of the copies that an update of one cell writes", bytes,
-                  2 * sizeof(Value));
-  require_equal("The number of times that it writes or tries to write a reader's flag", flags, 0);
+  require_count("The number of bytes of the copies that an update of one cell writes", bytes,
+                2 * sizeof(Value),
+                "update() copies the table, where it should run `change` on each copy.");
+  require_count("The number of times that it writes or tries to write a reader's flag", flags, 0,
+                "The writer lowers flags itself, or reads them with a read-modify-write.");
 }
 
 }  // namespace

@@ -8,6 +8,8 @@ package(
 exports_files([
     "check_includes.sh",
     "prove.sh",
+    "sandbox.sh",
+    "seal.sh",
     "submission.sh",
     "support.h",
 ])
@@ -20,6 +22,8 @@ cc_library(
         "main.cc",
         "probes.cc",
         "programs.cc",
+        "receipt.cc",
+        "receipt.h",
         "run.h",
     ],
     hdrs = [

@@ -8,7 +8,6 @@
 #include "check/dictionary/shrink.h"
 #include "check/dictionary/stage.h"
 #include "check/dictionary/tactics.h"
-#include "check/report/settings.h"
 #include "lectures/harness/lab.h"
 #include "lectures/harness/probes.h"
 #include "lectures/harness/run.h"
@@ -64,7 +63,7 @@ bool run_trials(const Lab::Check& check, Subject subject, std::uint64_t budget,
   constexpr std::uint64_t kStepsForATrial = 200'000;
   current_subject = subject;
   current_stage = check.stage;
-  const checker::Settings settings = checker::read_settings();
+  const checker::Settings& settings = lab::settings();
   const checker::Subject erased = checker::subject_of<Guarded>(check.claim);
   checker::Stage stage(erased, kRunSteps);
   const auto fail = [&](const checker::Counterexample& failure, const std::string& found) {
@@ -176,8 +175,8 @@ void Lab::stays_small(Subject subject) {
       return live_bytes();
     };
     const std::int64_t early = bytes_after(4);
-    require_at_most("The number of bytes in use after 200 more updates of two keys",
-                    bytes_after(50), early + 512);
+    require_count("The number of bytes in use after 200 more updates of two keys", bytes_after(50),
+                  early + 512, "Updates leave nodes behind that are neither retired nor deleted.");
   });
 }
 

@@ -19,6 +19,7 @@ enum Schedules {
   kOnce,      ///< One: threads take turns, and each runs until it waits or ends.
   kFew,       ///< All with one preemption, for a program whose runs are slow.
   kMany,      ///< All with few preemptions, as far as a budget of steps goes, and random ones.
+  kAll,       ///< All with two preemptions, for a short program whose bug no seed may miss.
   kStopEach,  ///< Each thread is stopped for good at each of its steps, and the others must end.
 };
 

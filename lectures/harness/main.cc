@@ -1,5 +1,5 @@
 // The program behind `:lab` and `:solution`. Without an argument it runs the stages in order, up to
-// the first that fails. The name of a stage runs only that.
+// the first that fails. The name of a stage runs only that, and the grader adds `--receipt`.
 
 #include <algorithm>
 #include <array>
@@ -10,8 +10,8 @@
 #include <string>
 #include <string_view>
 
-#include "check/report/settings.h"
 #include "lectures/harness/lab.h"
+#include "lectures/harness/receipt.h"
 #include "lectures/harness/run.h"
 
 namespace lab {
@@ -19,7 +19,6 @@ namespace {
 
 constexpr std::array<std::string_view, 4> kStages{"sequential", "scheduled", "progress", "memory"};
 
-/// The last line is what the grader looks for.
 bool run_stage(const Lab& lab, Stage stage) {
   const std::string name(kStages[stage]);
   if (std::ranges::count(lab.checks(), stage, &Lab::Check::stage) == 0) {
@@ -35,6 +34,7 @@ bool run_stage(const Lab& lab, Stage stage) {
     std::printf("  ok    %s\n", check.claim.c_str());
   }
   std::printf("The %s stage passes.\n", name.c_str());
+  write_receipt(name, settings().seed);
   return true;
 }
 
@@ -49,21 +49,28 @@ bool replay(const Lab& lab, const std::string& subject) {
 }
 
 bool run(int argc, char** argv) {
+  const auto& wanted = settings().replay;
   Lab lab;
   add_checks(lab);
-  if (const auto wanted = checker::read_settings().replay) return replay(lab, wanted->subject);
+  if (wanted) return replay(lab, wanted->subject);
   if (argc == 1) {
     return std::ranges::all_of(std::array{kSequential, kScheduled, kProgress, kMemory},
                                [&](Stage stage) { return run_stage(lab, stage); });
   }
   const auto* const stage = std::ranges::find(kStages, argv[1]);
-  if (argc > 2 || stage == kStages.end()) {
+  if (argc > (receipt_is_wanted() ? 3 : 2) || stage == kStages.end()) {
     throw std::invalid_argument("Give one stage: sequential, scheduled, progress or memory.");
   }
   return run_stage(lab, static_cast<Stage>(stage - kStages.begin()));
 }
 
 }  // namespace
+
+const checker::Settings& settings() {
+  static const checker::Settings at_start = checker::read_settings();
+  return at_start;
+}
+
 }  // namespace lab
 
 int main(int argc, char** argv) {

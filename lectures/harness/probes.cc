@@ -126,6 +126,16 @@ void require_at_most(std::string_view what, std::int64_t actual, std::int64_t li
   if (actual > limit) fail("at most ", what, actual, limit);
 }
 
+void require_count(std::string_view what, std::int64_t count, std::int64_t limit,
+                   std::string_view cause) {
+  if (count <= limit) return;
+  const Pause scheduler;
+  const std::string allowed = limit == 0 ? "None" : "At most " + std::to_string(limit);
+  scheduler->fail(Verdict::kInvalid, std::string(kCounted) + std::string(what) + " is " +
+                                         std::to_string(count) + ".\nAllowed:      " + allowed +
+                                         ".\nLikely cause: " + std::string(cause));
+}
+
 int this_thread() { return checker::Scheduler::instance().current(); }
 
 std::int64_t steps() { return static_cast<std::int64_t>(checker::Scheduler::instance().steps()); }

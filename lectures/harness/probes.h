@@ -20,6 +20,11 @@ using grove::check::require;
 void require_equal(std::string_view what, std::int64_t actual, std::int64_t expected);
 void require_at_most(std::string_view what, std::int64_t actual, std::int64_t limit);
 
+/// Limits a cost, such as steps, bytes or cache traffic. The report has no table of steps. It says
+/// what was counted, what was allowed, and the likely `cause`, which is a sentence.
+void require_count(std::string_view what, std::int64_t count, std::int64_t limit,
+                   std::string_view cause);
+
 /// The running thread. The main thread is 0.
 int this_thread();
 

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "check/report/publish.h"
-#include "check/report/settings.h"
 #include "check/scheduler/scheduler.h"
 #include "lectures/harness/lab.h"
 #include "lectures/harness/run.h"
@@ -27,9 +26,11 @@ std::vector<std::unique_ptr<checker::Policy>> policies_for(Schedules schedules, 
   if (schedules == kStopEach) {
     for (int i = 0; i < 4; ++i) policies.push_back(checker::stop_each_policy(4, 4 * seed + i));
   }
-  if (schedules == kFew || schedules == kMany) policies.push_back(checker::exhaustive_policy(1));
+  if (schedules == kFew || schedules == kMany || schedules == kAll) {
+    policies.push_back(checker::exhaustive_policy(1));
+  }
+  if (schedules == kMany || schedules == kAll) policies.push_back(checker::exhaustive_policy(2));
   if (schedules == kMany) {
-    policies.push_back(checker::exhaustive_policy(2));
     policies.push_back(checker::pct_policy(3, 1000, seed));
     policies.push_back(checker::random_policy(1000, seed));
   }
@@ -52,16 +53,16 @@ checker::Program as_program(Stage stage, Schedules schedules, Memory memory,
 
 bool run_program(const Lab::Check& check, Schedules schedules, Memory memory,
                  const std::function<void()>& body) {
-  const checker::Settings settings = checker::read_settings();
+  const checker::Settings& settings = lab::settings();
   const checker::Program program = as_program(check.stage, schedules, memory, body);
   if (settings.replay) {
     const checker::Outcome outcome = checker::replay(program, settings.replay->plan);
     if (outcome.failure) report(program, outcome, check.claim, check.claim, "Replayed.");
     return !outcome.failure;
   }
-  // A sweep over the places to stop a thread is short, and must be complete.
+  // A sweep over the places to stop a thread is short, and like kAll must be complete.
   const std::uint64_t budget =
-      schedules == kStopEach ? UINT64_MAX : kStepsForAPolicy * settings.soak;
+      schedules == kStopEach || schedules == kAll ? UINT64_MAX : kStepsForAPolicy * settings.soak;
   std::uint64_t runs = 0;
   for (const auto& policy : policies_for(schedules, program.memory, settings.seed)) {
     checker::Findings found = checker::search(program, *policy, budget);
@@ -84,7 +85,8 @@ void report(const checker::Program& program, const checker::Outcome& failed,
   if (failed.failure->message.starts_with(kMissing)) {
     std::printf("\n%s\n\n", failed.failure->message.c_str());
   } else {
-    checker::publish(program, failed, {claim, subject, found});
+    const bool with_table = !failed.failure->message.starts_with(kCounted);
+    checker::publish(program, failed, {claim, subject, found, with_table});
   }
 }
 

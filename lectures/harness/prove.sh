@@ -16,8 +16,8 @@ set -uo pipefail
 source lectures/harness/submission.sh
 
 kit=$1 skeleton=$2 solution=$3 wrong_answers=$4
-room=$(mktemp -d "${TEST_TMPDIR:-/tmp}/room.XXXXXX")
-trap 'rm -rf "$room"' EXIT
+prepare_grading || exit
+room=$scratch/room
 failures=0
 
 fail() {
@@ -29,7 +29,7 @@ fail() {
 replays() {
   local setting again
   setting=$(sed -n "s/.*--test_env=GROVE_REPLAY='\(.*\)'\$/\1/p" <<<"$1")
-  again=$(confined "$room" env GROVE_REPLAY="${setting//"'\\''"/"'"}" ./lab)
+  again=$(confined "$room" read env GROVE_REPLAY="${setting//"'\\''"/"'"}" ./lab </dev/null)
   [[ -n $setting && $again == *"$(grep '^==== ' <<<"$1")"$'\nReplayed.'* ]]
 }
 
@@ -39,8 +39,8 @@ prove_skeleton() {
     fail "the skeleton compiles" "$report"
     return
   }
-  for stage in sequential scheduled progress memory; do
-    if report=$(run_stage "$kit" "$room" $stage) || [[ $report != *"The $stage stage fails."* ]]; then
+  for stage in "${stages[@]}"; do
+    if report=$(run_stage "$kit" "$room" "$stage") || [[ $report != *"The $stage stage fails."* ]]; then
       fail "the skeleton fails the $stage stage" "$report"
     fi
   done
@@ -49,8 +49,8 @@ prove_skeleton() {
 
 prove_answer() {
   local stage=${expected%%: *} report
-  printf '%s\n' "$text" >"$room/answer.cc"
-  if report=$(build_answer "$kit" "$room/answer.cc" "$room"); then
+  printf '%s\n' "$text" >"$scratch/answer.cc"
+  if report=$(build_answer "$kit" "$scratch/answer.cc" "$room"); then
     if [[ $stage == build ]] || report=$(run_stage "$kit" "$room" "$stage"); then
       fail "$name: it passes the $stage stage" "$report"
       return

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "check/report/settings.h"
 #include "check/scheduler/search.h"
 #include "lectures/harness/lab.h"
 
@@ -24,6 +25,13 @@ constexpr grove::check::Memory memory_of(Stage stage) {
 
 /// How the message of a failure starts if todo() caused it.
 inline constexpr std::string_view kMissing = "Next to write: ";
+
+/// How it starts if require_count() did.
+inline constexpr std::string_view kCounted = "Counted:      ";
+
+/// The seed and the run to replay, as they were when main() began. An answer that changes the
+/// environment later cannot shorten a search.
+const checker::Settings& settings();
 
 /// The first and the last thing that the main thread of every run does.
 void begin_run();
