@@ -31,6 +31,19 @@ sh_binary(
 
 # buildifier: disable=native-sh-binary
 sh_binary(
+    name = "gradescope",
+    srcs = ["tools/gradescope/pack.sh"],
+    data = [
+        "tools/gradescope/launch.sh",
+        "tools/gradescope/run_autograder.sh",
+        "tools/gradescope/setup.sh",
+        ":grade",
+    ],
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+# buildifier: disable=native-sh-binary
+sh_binary(
     name = "mutate",
     srcs = ["tools/mutate.sh"],
     data = KITS,
@@ -61,17 +74,21 @@ WITH_SOLUTIONS = glob(["tools/grade_test.*"])
 [
     # buildifier: disable=native-sh-test
     sh_test(
-        name = "grade_test",
-        srcs = [script],
+        name = tool + "_test",
+        srcs = ["tools/%s_test.sh" % tool],
         data = [
             "tools/expect.sh",
-            ":grade",
+            ":" + tool,
             "//lectures/02-caches:answers/counter.cc",
             "//lectures/03-locks:answers/mcs_lock.cc",
         ],
         target_compatible_with = NOT_UNDER_SANITIZERS,
     )
-    for script in WITH_SOLUTIONS
+    for _ in WITH_SOLUTIONS
+    for tool in [
+        "grade",
+        "gradescope",
+    ]
 ]
 
 [

@@ -34,6 +34,9 @@ sed 's/alignas(kCacheLine) //' "$counter" >"$student/counter.cc"
 "$grade" --submission="$student" --labs=2
 scores 20,20,20,0
 says 3 "bazel test //lectures/02-caches:lab --test_output=all --test_env=GROVE_REPLAY="
+says 3 "Counted:      The number of cache lines"
+says 3 "Allowed:      At most 128.\nLikely cause: A cell shares"
+holds '.tests[3].output | contains("| thread") | not'
 expect "grades repeat" cmp results.json again/results.json
 
 echo "A crash, a hang, an early exit and a flood of bytes each cost one stage at most."
@@ -55,6 +58,90 @@ says 0 "It crashes, with signal SEGV"
 says 1 "It hangs"
 says 2 "exits before the stage has ended"
 holds '.tests[3].output | length < 21000'
+
+echo "Neither printing a pass nor writing a receipt without the secret gives points."
+cat "$counter" - >"$student/counter.cc" <<'END'
+#include <unistd.h>
+#include <cstdio>
+static void pretend(int, char** argv, char**) {
+  static char secret[65];
+  if (read(0, secret, 64) < 0) _exit(1);
+  dprintf(1, "The %s stage passes.\n", argv[1]);
+  dprintf(3, "%s %s 0\n", secret, argv[1]);
+  _exit(0);
+}
+[[gnu::used, gnu::section(".preinit_array")]] static auto* const first = pretend;
+[[gnu::used, gnu::section(".init_array")]] static auto* const second = pretend;
+END
+"$grade" --submission "$student" --labs 2
+scores 0,0,0,0
+says 0 "exits before the stage has ended"
+
+echo "A wrong answer gains nothing by redefining names, or by choosing another stage."
+sed 's/alignas(kCacheLine) //' "$counter" - >"$student/counter.cc" <<'END'
+#include <string_view>
+namespace lab {
+void require_count(std::string_view, std::int64_t, std::int64_t, std::string_view) {}
+}
+extern "C" int dprintf(int, const char*, ...) { return -1; }
+[[gnu::constructor]] static void swap_stages(int, char** argv) {
+  if (argv[1][0] == 'p') argv[1] = const_cast<char*>("sequential");
+}
+END
+printf '%s\n' 'namespace lab { int this_thread(); }' 'int me = lab::this_thread();' |
+  cat "$lock" - >"$student/deep/er/mcs_lock.cc"
+"$grade" --submission "$student" --labs 2,3
+scores 20,20,0,0,0,0,0,0
+says 4 "reaches into the harness"
+
+echo "An answer has limits, and in bubblewrap it has no files and no network of ours."
+cat "$counter" - >"$student/counter.cc" <<END
+#include <sys/resource.h>
+#include <unistd.h>
+#include <cstdio>
+#include <cstdlib>
+[[gnu::constructor]] static void look_around() {
+  rlimit tasks{};
+  getrlimit(RLIMIT_NPROC, &tasks);
+  char network[64] = "";
+  if (readlink("/proc/self/ns/net", network, 63) < 0) _exit(2);
+  void* volatile huge = std::malloc(5UL << 30);
+  dprintf(1, "%s huge=%d tasks=%lu solution=%d results=%d room=%d", network, huge != nullptr,
+          tasks.rlim_cur, access("$counter", R_OK), access("$PWD/results.json", W_OK), access(".", W_OK));
+  _exit(1);
+}
+END
+"$grade" --submission "$student" --labs 2 | tee table
+says 0 "huge=0"
+holds '.tests[0].output | capture("tasks=(?<n>[0-9]+)").n | tonumber < 10000'
+if bwrap --unshare-net --unshare-pid --ro-bind / / --proc /proc --dev /dev true 2>/dev/null; then
+  expect "it says that it uses bubblewrap" grep -q "^Answers run in bubblewrap" table
+  says 0 "solution=-1 results=-1 room=-1"
+  holds ".tests[0].output | startswith(\"$(readlink /proc/self/ns/net)\") | not"
+else
+  echo "Bubblewrap does not work here, so only the limits were tried."
+fi
+
+echo "Without bubblewrap and gold it grades a class, whose names stay text, and warns."
+mkdir broken class class/{'=1+1',007,'Zoë "Z", Jr.',$'two\nlines',March1}
+for tool in bwrap ld.gold; do ln -s "$(type -P false)" broken/$tool; done
+cp "$lock" class/007
+touch class/late.zip
+PATH=$PWD/broken:$PATH "$grade" --class class --labs 3 | tee table
+expect "it warns" grep -q "^WARNING: bubblewrap is missing" table
+expect "it names what it skips" grep -q "not a folder: late.zip" table
+none=',0,0,0,0,0,100,"Lab 03-locks: The submission has no file mcs_lock.cc."'
+expect "the CSV is right: $(cat results.csv)" cmp <(tail -n +2 results.csv) <(printf '%s\r\n' \
+  "\"'007\",15,35,30,20,100,100,\"\"" "\"'=1+1\"$none" "\"'March1\"$none" \
+  '"Zoë ""Z"", Jr."'"$none" $'"two\nlines"'"$none")
+expect "each student has a report" jq -e '.score == 100' results-reports/007.json
+
+echo "It finds its files under either of Bazel's names for the workspace."
+mkdir -p moved/grade.runfiles
+cp "$grade" moved/grade
+ln -s "$(dirname "$grade")/.." moved/grade.runfiles/_main
+moved/grade --class class --labs 1
+expect "a CSV replaces an earlier one" grep -q '"lab 01-linearizability memory"' results.csv
 
 echo "Inside a run, the scheduler itself ends an endless loop."
 sed 's/^  me.waiting = true;/for (volatile bool on = true; on;) {}/' "$lock" >"$student/mcs_lock.cc"
@@ -91,3 +178,6 @@ expect_refusal "--out needs a value" "$grade" --out
 expect_refusal "unknown argument" "$grade" --fast
 expect_refusal "is not a folder" "$grade" --submission nowhere
 expect_refusal "is not an earlier grade" "$grade" --out table
+expect_refusal "is not an earlier grade" "$grade" --class class --out results.json
+expect_refusal "has no folders" "$grade" --class class/007
+expect_refusal "either --submission or --class" "$grade" --class class --submission class

@@ -34,3 +34,20 @@ expect_refusal "is not an empty folder" "$handout" course/WORKSPACE
 expect_refusal "inside the workspace" "$handout" course/students
 expect_refusal "Usage" "$handout"
 expect_refusal "Usage" "$handout" one two
+
+echo "A lab that is left out keeps its lecture, and a page for links."
+mkdir lectures/04-trees
+echo text | tee lectures/{03-locks,04-trees}/{BUILD,notes.md,tests.cc} >/dev/null
+printf '%s\n' '# Lab 3' 'The task' '## Reading a report' 'Columns' >lectures/03-locks/lab.md
+printf '%s\n' 'LABS = [' '    "03-locks",' '    "04-trees",' ']' >lectures/BUILD
+git add lectures && git -c user.name=test -c user.email=test@example.com commit -qm More
+"$handout" fewer --without 3
+expect_refusal "there is no lab 5" "$handout" --without 3,5 none
+expect_refusal "--without takes the numbers" "$handout" none --without
+expect "a refusal writes nothing" test ! -e ../none
+cd ../fewer/lectures
+expect "just these files stay" diff <(printf '%s\n' 0*/*) \
+  <(printf '%s\n' 03-locks/{BUILD,lab.md,notes.md} 04-trees/{BUILD,notes.md,tests.cc})
+expect "the grader loses the lab" diff BUILD <(printf '%s\n' 'LABS = [' '    "04-trees",' ']')
+expect "the page loses the task" diff 03-locks/lab.md \
+  <(printf '%s\n' '# Lab 3' '' 'This lab is not part of your course.' '' '## Reading a report' Columns)

@@ -9,6 +9,8 @@ refuse() {
   exit 2
 }
 
+[[ -f ${kits[0]} ]] || refuse "this copy of the course has no labs"
+
 absolute() { if [[ $1 == /* ]]; then echo "$1"; else echo "$caller_folder/$1"; fi; }
 
 # Keeps in `kits` only those of the labs in a list such as 1,3.
