@@ -39,6 +39,7 @@ struct Room {
     int inside = 0;
     unobserved([&] { inside = ++holders; });
     require_equal("The number of threads that hold the lock", inside, 1);
+    ++visits;
     mark("unlock");
     unobserved([&] { --holders; });
     lock.unlock(me);
@@ -46,6 +47,7 @@ struct Room {
 
   McsLock lock;
   int holders = 0;
+  int visits = 0;  ///< Plain data, so that it is a race unless the lock orders its holders.
 };
 
 void lock_and_unlock() {

@@ -61,7 +61,7 @@ archive() {
 leave_out() {
   local folder=$target/lectures/$1 title reports
   title=$(head -n 1 "$folder/lab.md")
-  reports=$(sed -n '/^## Reading a report$/,$p' "$folder/lab.md")
+  reports=$(sed -n '/^## Hints$/q; /^## Reading a report$/,$p' "$folder/lab.md")
   find "$folder" -mindepth 1 ! -name notes.md -delete
   printf '%s\n\nThis lab is not part of your course.\n%s' "$title" "${reports:+$'\n'$reports$'\n'}" \
     >"$folder/lab.md"

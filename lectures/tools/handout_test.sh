@@ -38,7 +38,7 @@ expect_refusal "Usage" "$handout" one two
 echo "A lab that is left out keeps its lecture, and a page for links."
 mkdir lectures/04-trees
 echo text | tee lectures/{03-locks,04-trees}/{BUILD,notes.md,tests.cc} >/dev/null
-printf '%s\n' '# Lab 3' 'The task' '## Reading a report' 'Columns' >lectures/03-locks/lab.md
+printf '%s\n' '# Lab 3' 'The task' '## Reading a report' 'Columns' '## Hints' >lectures/03-locks/lab.md
 printf '%s\n' 'LABS = [' '    "03-locks",' '    "04-trees",' ']' >lectures/BUILD
 git add lectures && git -c user.name=test -c user.email=test@example.com commit -qm More
 "$handout" fewer --without 3
