@@ -104,6 +104,9 @@ void counts_quiet_locks() {
   tree.base_of(1).statistic = CaTree::kLimit - CaTree::kUncontended;
   tree.find(1);
   require_equal("At the limit, the statistic", tree.base_of(1).statistic, CaTree::kLimit);
+  tree.base_of(1).statistic = -CaTree::kLimit - CaTree::kUncontended;
+  tree.find(1);
+  require_equal("At the negative limit, the statistic", tree.base_of(1).statistic, -CaTree::kLimit);
 }
 
 void splits() {
@@ -146,6 +149,17 @@ void rival_joins(const char* shape, const std::vector<Key>& keys) {
   for (const char* c = shape; *c != 0; ++c) {
     require(std::isdigit(*c) == 0 || tree.find(*c - '0'), "every key is still there");
   }
+}
+
+/// The join at 4 may lock the root just after the join at 1 has taken it out of the tree. Others
+/// can still be waiting for that lock.
+void grandparent_leaves() {
+  Staged tree("([1] 2 (([2] 3 [3]) 4 [4]))");
+  const Operation operation;
+  Node* root = tree.top.children[0];
+  concurrently({[&] { tree.join_at(1); }, [&] { tree.join_at(4); }});
+  require(std::unique_lock(root->mutex, std::try_to_lock).owns_lock(),
+          "a routing node that has left the tree is unlocked");
 }
 
 void busy_neighbour() {
@@ -200,6 +214,8 @@ void add_checks(Lab& lab) {
               [] { rival_joins("([1] 2 ([2] 3 ([3] 4 ([4] 5 ([5] 6 [6])))))", {1, 3, 6}); });
   lab.linearizable(kScheduled, "every history is linearizable", tree);
   lab.program(kProgress, kOnce, "join does not wait for a busy neighbour", busy_neighbour);
+  lab.program(kProgress, kFew, "join unlocks a grandparent that turns out to be invalid",
+              grandparent_leaves);
   lab.program(kProgress, kStopEach, "distant adaptations do not wait for each other",
               distant_adaptations);
   lab.program(kProgress, kOnce, "contention splits the tree, and quiet joins it",

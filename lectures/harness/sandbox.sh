@@ -44,7 +44,7 @@ confined() {
   if $with_bubblewrap; then add_bubblewrap $mount; fi
   if $as_nobody; then
     chown -R $owner "$room" && chmod -R u+w,go=rX "$room" || return
-    wrapper+=(setpriv --reuid=$nobody --regid=$nobody --clear-groups --no-new-privs)
+    wrapper+=(setpriv --reuid="$nobody" --regid="$nobody" --clear-groups --no-new-privs)
   fi
   # PWD keeps the room's name out of the debugging information, as Bazel does.
   wrapper+=(prlimit --core=0 --as=$((4 << 30)) --fsize=$((64 << 20)) --nproc="$most_tasks"

@@ -123,7 +123,7 @@ else
 fi
 
 echo "Without bubblewrap and gold it grades a class, whose names stay text, and warns."
-mkdir broken class class/{'=1+1',007,'Zoë "Z", Jr.',$'two\nlines',March1}
+mkdir broken class class/=1+1 class/007 'class/Zoë "Z", Jr.' $'class/two\nlines' class/March1
 for tool in bwrap ld.gold; do ln -s "$(type -P false)" broken/$tool; done
 cp "$lock" class/007
 touch class/late.zip

@@ -1,5 +1,5 @@
-// A second right answer: 128-bit arithmetic, a few probes beside the guess and then bisection, and a
-// rebuild with a stack of its own.
+// A second right answer: 128-bit arithmetic, a few probes beside the guess and then bisection, and
+// a rebuild with a stack of its own.
 
 #include <algorithm>
 #include <cmath>
@@ -49,7 +49,8 @@ void rebuild(Slot& slot, Inner* old) {
     pending.pop_back();
     if (Leaf* leaf = dynamic_cast<Leaf*>(node)) entries.push_back(leaf->entry);
     if (Inner* inner = dynamic_cast<Inner*>(node)) {
-      for (Slot& each : inner->slots) pending.push_back(each.frozen() ? each.load() : each.freeze());
+      for (Slot& each : inner->slots)
+        pending.push_back(each.frozen() ? each.load() : each.freeze());
     }
   }
   std::ranges::reverse(entries);
