@@ -76,6 +76,20 @@ std::int64_t overtake(bool holder_inserts, bool rival_inserts, bool arrives_duri
   return writes;
 }
 
+/// A reader that has found key 5 in a slot must not return the value of the slot's next key.
+void slot_is_reused() {
+  ElimLeaf leaf;
+  leaf.insert(5, 105);
+  concurrently({[&] {
+                  mark("find(5)");
+                  require(leaf.find(5).value_or(105) == 105, "find(5) gives its value or nothing");
+                },
+                [&] {
+                  mark("erase(5), then insert(6, 106)");
+                  require(leaf.erase(5) == 105 && leaf.insert(6, 106), "both calls succeed");
+                }});
+}
+
 void two_leaves() {
   const auto use_a_leaf = [] {
     ElimLeaf leaf;
@@ -97,6 +111,7 @@ void add_checks(Lab& lab) {
                     "insert(1,101) erase(1) [insert(1,102) | insert(2,103)]",
                     "insert(1,101) [erase(1) | erase(1) insert(1,102)]",
                     "insert(1,101) [find(1) | erase(1) insert(2,102)]"});
+  lab.program(kScheduled, kMany, "a reader never gets another key's value", slot_is_reused);
   for (const bool during : {false, true}) {
     for (const bool holder_inserts : {true, false}) {
       for (const bool rival_inserts : {true, false}) {

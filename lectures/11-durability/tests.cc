@@ -109,11 +109,17 @@ struct Machine {
           call.method == check::Method::kFind ? map->find(call.key) : map->erase(call.key);
       result.present = result.value.has_value();
     }
+    bool was_inserted = false;
     unobserved([&] {
       records.history[index].result = result;
       records.history[index].returned = ++records.clock;
+      was_inserted = std::ranges::any_of(records.history, [&](const auto& other) {
+        return other.call.key == call.key && other.call.argument == result.value;
+      });
     });
     mark("returns " + checker::describe(call.method, result));
+    // This holds even after a stale read, when no crash is tried.
+    require(!result.value || was_inserted, "the value was inserted with this key");
     crash_here();
   }
 
@@ -211,6 +217,10 @@ void add_checks(Lab& lab) {
       "insert(1,101) insert(2,102) [erase(1) | find(1)]");
   add(kScheduled, "no reader misses a leaf that a crash brings back",
       "insert(1,101) [erase(1) | find(1)]");
+  add(kScheduled, "no reader gets the value of the next key in a slot",
+      "insert(1,101) insert(2,102) [erase(1) insert(3,103) | find(1)]");
+  add(kScheduled, "no reader gets the value of the next key in a leaf",
+      "insert(1,101) [erase(1) insert(2,102) | find(1)]");
   add(kScheduled, "no update relies on another that is not durable",
       "[insert(1,101) erase(1) | insert(1,102) erase(1)]");
   lab.program(kProgress, kOnce, "no update flushes or waits more than it must", few_flushes);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "lectures/13-combining/left_right.h"
@@ -231,15 +232,19 @@ void read_has_no_loop() {
 }
 
 /// The writer runs only while the reader is inside, so it never sees both of its flags down.
-void stream_of_reads() {
+/// A `straggler` is another reader, which is still in the closed indicator and leaves it meanwhile.
+void stream_of_reads(int reader, std::optional<int> straggler) {
   constexpr int kEndless = 12;
   LeftRight shared;
   for (int round = 0; round < 2; ++round) {
     bool has_updated = false;
     int reads = 0;
+    const int closed = 1 - shared.entrance;
+    if (straggler) shared.readers[*straggler].inside[closed] = true;
     const auto read = [&] {
       for (bool is_over = false; !is_over && reads < kEndless; ++reads) {
-        shared.read(shared.readers[0], [](const Table& table) {
+        shared.read(shared.readers[reader], [&](const Table& table) {
+          if (straggler && reads == 1) shared.readers[*straggler].inside[closed] = false;
           let_others_run();
           return audit(table);
         });
@@ -314,7 +319,11 @@ void add_checks(Lab& lab) {
   lab.program(kProgress, kStopEach, "a stopped read holds up no other read",
               [] { compete(3, 1, 0, 0); });
   lab.program(kProgress, kMany, "a read never starts again", read_has_no_loop);
-  lab.program(kProgress, kOnce, "a stream of reads does not starve an update", stream_of_reads);
+  lab.program(kProgress, kOnce, "a stream of reads does not starve an update", [] {
+    stream_of_reads(0, std::nullopt);
+    stream_of_reads(0, LeftRight::kReaders - 1);
+    stream_of_reads(LeftRight::kReaders - 1, 0);
+  });
   lab.program(kMemory, kOnce, "readers write no line that they share", readers_share_no_line);
   lab.program(kMemory, kOnce, "an update writes only what it changes", update_writes_little);
   lab.program(kMemory, kFew, "nothing leaks", [] { compete(1, 2, 1, 2); });

@@ -1,4 +1,4 @@
-// A second right answer: each step is made of rotations and changes of weight.
+// A second right answer: steps are composed of rotations and changes of weight.
 
 #include "lectures/07-chromatic/rebalancing.h"
 
@@ -36,17 +36,21 @@ const Node* mend_red_red(Step& step, const Node* top) {
 }
 
 const Node* mend_overweight(Step& step, const Node* top) {
-  if (step.far(top)->red()) {
-    top = lift_far(step, top);
-    return step.node(top, top->weight, mend_overweight(step, step.near(top)), step.far(top));
-  }
-  top = pull_up(step, top, 1);
+  const Node* heavy = step.near(top);
   const Node* sibling = step.far(top);
-  if (!sibling->red() || !(step.near(sibling)->red() || step.far(sibling)->red())) return top;
-  if (!step.far(sibling)->red()) {
-    top = step.node(top, top->weight, step.near(top), lift_near(step, sibling));
+  const Node* near = nullptr;
+  const Node* far = nullptr;
+  if (sibling->red()) {
+    near = mend_overweight(step, step.node(top, 0, heavy, step.near(sibling)));
+    far = step.far(sibling);
+  } else if (sibling->weight == 1 && (step.near(sibling)->red() || step.far(sibling)->red())) {
+    if (!step.far(sibling)->red()) sibling = lift_near(step, sibling);
+    near = step.node(top, 1, step.reweigh(heavy, heavy->weight - 1), step.near(sibling));
+    far = step.reweigh(step.far(sibling), 1);
+  } else {
+    return pull_up(step, top, 1);
   }
-  return pull_up(step, lift_far(step, top), -1);
+  return step.node(sibling, top->weight, near, far);
 }
 
 }  // namespace lab
