@@ -20,10 +20,31 @@ LABS = [
     "14-memory-orders",
 ]
 
+KITS = ["tools/options.sh"] + ["//lectures/%s:kit" % lab for lab in LABS]
+
 sh_binary(
     name = "grade",
     srcs = ["tools/grade.sh"],
-    data = ["//lectures/%s:kit" % lab for lab in LABS],
+    data = KITS,
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+sh_binary(
+    name = "gradescope",
+    srcs = ["tools/gradescope/pack.sh"],
+    data = [
+        "tools/gradescope/launch.sh",
+        "tools/gradescope/run_autograder.sh",
+        "tools/gradescope/setup.sh",
+        ":grade",
+    ],
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+sh_binary(
+    name = "mutate",
+    srcs = ["tools/mutate.sh"],
+    data = KITS,
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
 
@@ -44,21 +65,25 @@ sh_test(
 )
 
 # The rest needs the solutions. A student's copy lacks them, and this file too.
-WITH_SOLUTIONS = glob(["tools/grade_test.*"])
+WITH_SOLUTIONS = glob(["tools/grade_test.*"], allow_empty = True)
 
 [
     sh_test(
-        name = "grade_test",
-        srcs = [script],
+        name = tool + "_test",
+        srcs = ["tools/%s_test.sh" % tool],
         data = [
             "tools/expect.sh",
-            ":grade",
+            ":" + tool,
             "//lectures/02-caches:answers/counter.cc",
             "//lectures/03-locks:answers/mcs_lock.cc",
         ],
         target_compatible_with = NOT_UNDER_SANITIZERS,
     )
-    for script in WITH_SOLUTIONS
+    for _ in WITH_SOLUTIONS
+    for tool in [
+        "grade",
+        "gradescope",
+    ]
 ]
 
 [

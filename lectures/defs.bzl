@@ -75,7 +75,7 @@ def lab(name, points, helpers = []):
         visibility = ["//lectures:__subpackages__"],
         **_COMMON
     )
-    if not native.glob([solution]):
+    if not native.glob([solution], allow_empty = True):
         return  # A student's copy.
 
     native.exports_files([solution], visibility = ["//lectures:__pkg__"])

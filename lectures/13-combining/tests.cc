@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "lectures/13-combining/left_right.h"
@@ -224,20 +225,26 @@ void read_has_no_loop() {
   };
   concurrently({[&] { ledger.read(0); }, write});
   stop_watching();
-  require_at_most("The number of times that one read writes a flag", writes, 3);
-  require_at_most("The number of its accesses to the flags, `visible` and `entrance`", accesses, 8);
+  require_count("The number of times that one read writes a flag", writes, 3,
+                "read() raises both flags, or tries again.");
+  require_count("The number of its accesses to the flags, `visible` and `entrance`", accesses, 8,
+                "read() loops, or looks at the flags of other readers.");
 }
 
 /// The writer runs only while the reader is inside, so it never sees both of its flags down.
-void stream_of_reads() {
+/// A `straggler` is another reader, which is still in the closed indicator and leaves it meanwhile.
+void stream_of_reads(int reader, std::optional<int> straggler) {
   constexpr int kEndless = 12;
   LeftRight shared;
   for (int round = 0; round < 2; ++round) {
     bool has_updated = false;
     int reads = 0;
+    const int closed = 1 - shared.entrance;
+    if (straggler) shared.readers[*straggler].inside[closed] = true;
     const auto read = [&] {
       for (bool is_over = false; !is_over && reads < kEndless; ++reads) {
-        shared.read(shared.readers[0], [](const Table& table) {
+        shared.read(shared.readers[reader], [&](const Table& table) {
+          if (straggler && reads == 1) shared.readers[*straggler].inside[closed] = false;
           let_others_run();
           return audit(table);
         });
@@ -249,7 +256,8 @@ void stream_of_reads() {
       unobserved([&] { has_updated = true; });
     };
     concurrently({read, write});
-    require_at_most("The number of reads in a row that one update waits for", reads, kEndless / 2);
+    require_count("The number of reads in a row that one update waits for", reads, kEndless / 2,
+                  "The writer waits for an indicator to which new readers are still sent.");
   }
 }
 
@@ -265,8 +273,9 @@ void readers_share_no_line() {
       }
     });
   }
-  require_equal("The number of cache lines that readers take from each other",
-                count_invalidations([&] { concurrently(threads); }), 0);
+  require_count("The number of cache lines that readers take from each other",
+                count_invalidations([&] { concurrently(threads); }), 0,
+                "read() writes to something other than its own flags.");
 }
 
 void update_writes_little() {
@@ -282,9 +291,11 @@ void update_writes_little() {
   });
   shared.update([](Table& table) { return table[5] = 1; });
   stop_watching();
-  require_at_most("The number of bytes of the copies that an update of one cell writes", bytes,
-                  2 * sizeof(Value));
-  require_equal("The number of times that it writes or tries to write a reader's flag", flags, 0);
+  require_count("The number of bytes of the copies that an update of one cell writes", bytes,
+                2 * sizeof(Value),
+                "update() copies the table, where it should run `change` on each copy.");
+  require_count("The number of times that it writes or tries to write a reader's flag", flags, 0,
+                "The writer lowers flags itself, or reads them with a read-modify-write.");
 }
 
 }  // namespace
@@ -308,7 +319,11 @@ void add_checks(Lab& lab) {
   lab.program(kProgress, kStopEach, "a stopped read holds up no other read",
               [] { compete(3, 1, 0, 0); });
   lab.program(kProgress, kMany, "a read never starts again", read_has_no_loop);
-  lab.program(kProgress, kOnce, "a stream of reads does not starve an update", stream_of_reads);
+  lab.program(kProgress, kOnce, "a stream of reads does not starve an update", [] {
+    stream_of_reads(0, std::nullopt);
+    stream_of_reads(0, LeftRight::kReaders - 1);
+    stream_of_reads(LeftRight::kReaders - 1, 0);
+  });
   lab.program(kMemory, kOnce, "readers write no line that they share", readers_share_no_line);
   lab.program(kMemory, kOnce, "an update writes only what it changes", update_writes_little);
   lab.program(kMemory, kFew, "nothing leaks", [] { compete(1, 2, 1, 2); });
