@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
+load("//tools:defs.bzl", "BASELINE_COPTS", "SINGLE_THREADED", "grove_test")
 load(":defs.bzl", "scheduled_test")
 
 package(
@@ -17,6 +17,7 @@ cc_library(
     name = "history",
     srcs = ["history.cc"],
     hdrs = ["history.h"],
+    copts = BASELINE_COPTS,
     visibility = ["//visibility:public"],
     deps = ["//tools:fmt"],
 )
@@ -28,6 +29,7 @@ cc_library(
         "linearizability.h",
         "specification.h",
     ],
+    copts = BASELINE_COPTS,
     visibility = ["//visibility:public"],
     deps = [
         ":history",
@@ -63,6 +65,7 @@ cc_library(
         "program.cc",
     ],
     hdrs = ["explore.h"],
+    copts = BASELINE_COPTS,
     visibility = ["//visibility:public"],
     deps = [
         ":vocabulary",

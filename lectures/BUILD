@@ -65,7 +65,10 @@ sh_test(
 )
 
 # The rest needs the solutions. A student's copy lacks them, and this file too.
-WITH_SOLUTIONS = glob(["tools/grade_test.*"], allow_empty = True)
+WITH_SOLUTIONS = glob(
+    ["tools/grade_test.*"],
+    allow_empty = True,
+)
 
 [
     sh_test(

@@ -20,7 +20,8 @@ SINGLE_THREADED = select({
     "//conditions:default": [],
 })
 
-# For the `copts` of code that must run on any processor of this architecture.
+# For the `copts` of code that must run on any processor of this architecture. That includes
+# the libraries of check/, since the grader links them and is copied to other machines.
 BASELINE_COPTS = {
     "aarch64": ["-march=armv8-a"],
     "x86_64": ["-march=x86-64"],

@@ -1,5 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "scheduled_test")
+load("//tools:defs.bzl", "BASELINE_COPTS")
 
 package(features = ["-supports_pic"])
 
@@ -37,6 +38,7 @@ cc_library(
         "shrink.h",
         "stage.h",
     ],
+    copts = BASELINE_COPTS,
     linkstatic = True,
     visibility = ["//visibility:public"],
     deps = [

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "BASELINE_COPTS")
 
 package(features = ["-supports_pic"])
 
@@ -16,6 +17,7 @@ cc_library(
         "publish.h",
         "settings.h",
     ],
+    copts = BASELINE_COPTS,
     linkstatic = True,
     visibility = ["//:internal"],
     deps = [

@@ -1,5 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
+load("//tools:defs.bzl", "BASELINE_COPTS", "NOT_UNDER_SANITIZERS")
 
 package(features = ["-supports_pic"])
 
@@ -41,6 +41,7 @@ cc_library(
     name = "seam",
     srcs = SEAM_SRCS,
     hdrs = SEAM_HDRS,
+    copts = BASELINE_COPTS,
     linkopts = ["-no-pie"],
     target_compatible_with = NOT_UNDER_SANITIZERS,
     visibility = ["//:internal"],
@@ -67,6 +68,7 @@ cc_library(
         ["*.h"],
         exclude = SEAM_HDRS,
     ),
+    copts = BASELINE_COPTS,
     linkopts = ["-Wl,--wrap=" + symbol for symbol in WRAPPED],
     linkstatic = True,
     target_compatible_with = NOT_UNDER_SANITIZERS,

@@ -1,4 +1,5 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:defs.bzl", "BASELINE_COPTS")
 
 package(
     default_visibility = ["//lectures:__subpackages__"],
@@ -31,7 +32,7 @@ cc_library(
         "probes.h",
         "support.h",
     ],
-    copts = ["-O1"],
+    copts = BASELINE_COPTS + ["-O1"],
     linkstatic = True,
     deps = [
         "//check:explore",
