@@ -1,6 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
-load("//check:defs.bzl", "INSTRUMENTED_COPTS", "dictionary_test", "scheduled_test")
+load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_benchmark", "grove_test")
 
