@@ -57,7 +57,8 @@ class Rebuilder {
   /// frozen. After an exception the Rebuild stays where it is, and the next update below it goes
   /// on.
   bool start(const Position& at, bool prunes) {
-    auto record = std::make_unique<Record>(at.below(), at.node, at.index, prunes);
+    // Not make_unique, with which clang 14 cannot make an aggregate.
+    std::unique_ptr<Record> record(new Record{at.below(), at.node, at.index, prunes});
     if (tree_.swap(at, word_of(record.get())) != Dcss::Result::kSuccess) return false;
     help(*record.release());
     return true;
