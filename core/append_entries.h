@@ -12,8 +12,9 @@
 
 namespace grove::detail {
 
-/// Appends the pairs of `key_at(i)` and `value_at(i)` for each i below `count`. Plain entries are
-/// written after one check of the capacity, which takes half as long as a check for each.
+/// Appends the pairs of `key_at(i)` and `value_at(i)` for each i below `count`. If keys and values
+/// are scalars, the vector is resized once and then filled, which takes half as long as checking
+/// its capacity for each entry.
 /// @param limit The most entries that `found` will ever hold.
 template <class Key, class Value, class KeyAt, class ValueAt>
 [[gnu::always_inline]] inline void append_entries(std::vector<std::pair<Key, Value>>& found,
@@ -21,7 +22,7 @@ template <class Key, class Value, class KeyAt, class ValueAt>
                                                   const KeyAt& key_at, const ValueAt& value_at) {
   const std::size_t size = found.size();
   if (size + count > found.capacity()) {
-    // Each growth copies all so far, so a long result grows in large steps.
+    // Each reallocation copies every entry so far, so the capacity grows fourfold, not twofold.
     found.reserve(std::min(limit, std::max(size + count, 4 * found.capacity())));
   }
   if constexpr (std::is_scalar_v<Key> && std::is_scalar_v<Value>) {

@@ -1,5 +1,5 @@
 /// @file
-/// How every wait in Grove passes its time.
+/// Exponential backoff: what a thread does between two looks at something that it waits for.
 
 #pragma once
 
@@ -30,11 +30,13 @@ class Backoff {
  public:
   Backoff() = default;
 
-  /// For a thread that others queue behind. If it slept through its turn, they would wait so long
-  /// that they slept too, and the queue would never recover.
+  /// Returns a backoff that never sleeps, for a thread that others queue behind. If that thread
+  /// slept through its turn, they would wait so long that they slept too, and the queue would never
+  /// recover.
   static Backoff sleepless() noexcept { return Backoff(false); }
 
-  /// Out of line, so that it takes no registers from the path that need not wait.
+  /// Spins, yields or sleeps once. It is not inlined, so that it takes no registers from the
+  /// caller's fast path, which does not wait.
   [[gnu::noinline]] void wait() noexcept {
     if (round_ < kSpins) {
       for (unsigned i = 0; i < 1U << round_; ++i) cpu_relax();
@@ -48,7 +50,7 @@ class Backoff {
     if (!overdue()) ++round_;
   }
 
-  /// Whether the next wait() keeps the core.
+  /// Whether the next wait() will spin, and not give up the core by yielding or sleeping.
   bool spinning() const noexcept { return round_ < kSpins; }
 
   /// Whether the wait has lasted so long that this thread may be starving.
@@ -59,8 +61,8 @@ class Backoff {
   static constexpr unsigned kYields = 32;
   static constexpr unsigned kSleeps = 5;
   static constexpr std::chrono::microseconds kShortestSleep{50};
-  /// Far less than it takes to become overdue, so a thread that has been given precedence wakes
-  /// before those that it holds up get the same right.
+  /// How long an overdue thread sleeps. Other threads give way to it meanwhile (core/precedence.h).
+  /// This is far less than it takes to become overdue, so it wakes before they become overdue too.
   static constexpr std::chrono::microseconds kOverdueSleep{200};
 
   explicit Backoff(bool may_sleep) noexcept : may_sleep_(may_sleep) {}

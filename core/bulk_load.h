@@ -30,7 +30,8 @@ class SortedEntries : public std::span<const std::pair<Key, Value>> {
   using Span = std::span<const std::pair<Key, Value>>;
 
  public:
-  /// Copies the range, unless it has this form already. Throws std::invalid_argument.
+  /// Refers to the range if it is already an array of pairs, and otherwise copies it. Throws
+  /// std::invalid_argument if the keys are not strictly ascending.
   template <class R, class Compare>
   SortedEntries(R& range, const Compare& less) {
     if constexpr (std::convertible_to<R&, Span>) {

@@ -8,7 +8,8 @@
 
 namespace grove::detail {
 
-/// Fixed, unlike std::hardware_destructive_interference_size, so that no layout depends on flags.
+/// The bytes of a cache line. It is fixed, unlike std::hardware_destructive_interference_size, so
+/// that no layout depends on compiler flags.
 inline constexpr std::size_t kCacheLine = 64;
 
 /// The alignment that starts an object on a cache line, unless what it holds needs more.

@@ -16,8 +16,8 @@
 
 namespace grove::detail {
 
-/// Calls `make_result()` and then `commit()`, and returns what the first returned. `commit` may
-/// take that result as its argument. Callers must pass it on as `return return_after(...)`, for
+/// Calls `make_result()` and then `commit()`, and returns the result of `make_result()`. `commit`
+/// may take that result as its argument. Callers must pass it on as `return return_after(...)`, for
 /// which C++ guarantees that nothing is moved.
 ///
 /// This is the one place that relies on the named return value optimisation. g++ and clang apply it
@@ -52,7 +52,9 @@ template <class Begin, class Run, class Commit>
       if (commit(attempt)) return result;
     } else {
 #ifdef __cpp_exceptions
-      // Once a result stands in the caller's variable, only an exception can take it out again.
+      // Moving this result could throw, so it is built in the caller's variable before the commit.
+      // If the commit then fails, only an exception can destroy it there and let the loop try
+      // again.
       struct LostRace {};
       try {
         return return_after([&]() -> Result { return std::invoke(run, attempt); },

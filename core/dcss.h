@@ -7,14 +7,17 @@
 ///     old --CAS--> tag --read the guard, CAS the verdict--> Succeeded --CAS--> fresh
 ///                                                           Failed    --CAS--> old
 ///
-/// The tag names a descriptor, so whoever meets it can take the remaining steps. The original has
-/// no verdict, and so cannot tell its caller which way it went. A DCSS takes effect when the thread
-/// whose verdict wins reads the guard: nobody sees the slot's value from then until it is settled.
+/// A *descriptor* records the arguments of one DCSS and its *verdict*: whether it succeeded. The
+/// *tag* is a word that names the descriptor and stands in the slot meanwhile, so any thread that
+/// meets it can *help*: take the remaining steps. The original algorithm has no verdict, and so
+/// cannot tell its caller which way it went. Several helpers may read the guard, but only one sets
+/// the verdict. The DCSS takes effect at that helper's read, because nobody sees the slot's value
+/// from then until the tag has gone.
 ///
 /// Beyond the paper, a DCSS may have two more conditions. One is that its generation has not passed
-/// (core/generations.h). The other is that some *watched* slots, which never have the same word
-/// twice, still hold what the caller read there. They then all did when the tag went in, so such a
-/// DCSS takes effect at that instant.
+/// (core/generations.h). The other is that some *watched* slots still hold what the caller read
+/// there. A watched slot must never hold the same word twice. If they are all unchanged now, they
+/// therefore were when the tag went in, and such a DCSS takes effect at that instant.
 ///
 /// Accesses are sequentially consistent unless they say otherwise, since the papers' proofs assume
 /// that. Some could be weaker, but those are loads and CASes, which on x86 cost the same in any
@@ -39,7 +42,8 @@ namespace grove::detail {
 
 /// The descriptors of one data structure. A helper touches only the slot that it was reading and
 /// that slot's guard, so if the two are in one node, DCSS asks nothing more of memory reclamation.
-/// Watched slots need three epochs of grace, for the reason that ScxDomain gives.
+/// If there are watched slots, garbage must wait three epochs and not two, for the reason that
+/// ScxDomain gives.
 class Dcss {
  public:
   using Word = std::uint64_t;
@@ -47,23 +51,27 @@ class Dcss {
   /// A value with all of these bits is a tag. No other may have them all.
   static constexpr Word kTagBits = 0b111;
 
-  /// kGuardSet also stands for the failure of a further condition.
+  /// How a DCSS ended. It is kGuardSet also if the generation has passed or a watched slot changed.
   enum class Result { kSuccess, kSlotChanged, kGuardSet };
 
-  /// Slots, and the word of each. A late helper may read the list, so it must be retired.
+  /// The watched slots, each with the word that it must still hold. A slow helper may read the list
+  /// after the DCSS has ended, so the caller must retire it and not delete it.
   using Watched = std::vector<std::pair<std::atomic<Word>*, Word>>;
 
-  /// Nobody sees a slot until its DCSS has ended, so there is nothing to settle.
+  /// Returns the generations that swap() checks. A query need not settle older updates here,
+  /// because it finishes any DCSS that it meets before it sees the slot's value.
   Generations& generations() noexcept { return generations_; }
 
-  /// Lock-free. The paper of the C-IST calls it wait-free, but it may meet one tag after another.
+  /// Returns the slot's value, after finishing any DCSS that is in progress on it. Lock-free. The
+  /// paper of the C-IST calls it wait-free, but it may meet one tag after another.
   Word read(std::atomic<Word>& slot) noexcept {
     const Word word = slot.load();
     return is_tag(word) ? read_slowly(slot, word) : word;
   }
 
-  /// Lock-free. The slot is compared first. A thread's first call may throw, having changed
-  /// nothing.
+  /// Changes `slot` from `old` to `fresh` if `guard` is zero, and returns whether it did or why
+  /// not. If both comparisons would fail, the result is kSlotChanged. Lock-free. A thread's first
+  /// call may throw, having changed nothing.
   Result swap(std::atomic<Word>& slot, Word old, Word fresh, const std::atomic<Word>& guard,
               Word generation = Generations::kAny, const Watched* watched = nullptr) {
     assert(!is_tag(old) && !is_tag(fresh));
@@ -93,7 +101,8 @@ class Dcss {
 
   enum Verdict : Word { kUndecided, kSucceeded, kFailed, kVerdicts = 4 };
 
-  /// A thread's current or last DCSS. It outlives the thread, and the next continues its numbering.
+  /// A thread's current or last DCSS. It outlives the thread, and the next thread with that index
+  /// goes on from its sequence number.
   struct Descriptor {
     std::atomic<Word> status;  ///< The sequence number and the verdict.
     std::atomic<const std::atomic<Word>*> guard;
@@ -118,7 +127,8 @@ class Dcss {
   }
 
   // [help]
-  /// When this returns, the tag has left the slot.
+  /// Takes the remaining steps of the DCSS that `tag` names. When this returns, the tag has left
+  /// the slot.
   void help(std::atomic<Word>& slot, Word tag) noexcept {
     Descriptor& descriptor = descriptors_.at((tag >> 3) % kMaxThreads);
     const Word sequence = (tag >> 3) / kMaxThreads;

@@ -36,9 +36,10 @@ concept Storable = std::copyable<Key> && std::copyable<Value> &&
 /// - All ten operations are linearizable, and any thread may call them with no preparation.
 /// - No key or value is reserved.
 /// - If an allocation, a copy or a comparison throws, the dictionary stays valid, no lock stays
-///   held and nothing leaks. The operation has had no effect, even if the value has no move.
+///   held and nothing leaks. The operation has had no effect, even if moving a value can throw.
 /// - Memory is returned while the program runs, and the destructor destroys all that was stored.
-///   What the last copy of an erased or overwritten handle destroys may itself use the dictionary.
+///   The destructor of an erased or overwritten value may itself use the dictionary, as when the
+///   value is the last `std::shared_ptr` to an object whose destructor does.
 template <class D, class Key = typename D::key_type, class Value = typename D::mapped_type>
 concept Dictionary =
     requires(D& d, const D& view, const Key& key, const Value& value, std::size_t limit) {
@@ -59,7 +60,7 @@ concept Dictionary =
     };
 
 /// A Dictionary with atomic updates of one key, access to its ends, and walks. All of Grove's
-/// concurrent dictionaries but the rivals are such, and promise this besides:
+/// concurrent dictionaries but those in trees/rivals/ are such, and promise this besides:
 ///
 /// - All these operations but `size`, `reclaim` and `for_each` are linearizable.
 /// - No stream of updates can starve a query.
@@ -83,7 +84,8 @@ concept NavigableDictionary =
       { view.size() } -> std::same_as<std::size_t>;
       // Destroys now the removed entries that no running operation can reach.
       d.reclaim();
-      // Ascending, and no snapshot: each key that is present throughout is met once.
+      // These visit entries in ascending order. They see no single instant, but they meet exactly
+      // once each key that is present throughout.
       view.for_each(visit);
       view.for_each(key, key, visit);
     };

@@ -112,7 +112,7 @@ class DistributedRwLock {
     return phase_.load(std::memory_order_acquire);  // From next_phase().
   }
 
-  /// Needs the writers' mutex. Returns the new phase.
+  /// Advances the phase, and returns the new one. The caller holds the writers' mutex.
   Phase next_phase() noexcept {
     const Phase next = phase_.load(std::memory_order_relaxed) + 1;
     phase_.store(next, std::memory_order_release);  // To phase().

@@ -13,9 +13,10 @@
 /// s + 2 waits for it.
 ///
 /// As in DEBRA, each thread keeps its own garbage, a thread between operations holds nobody up, and
-/// the check of the announcements is spread over many operations. Two things differ. Garbage is
-/// stamped in batches, where DEBRA rotates three bags. And a thread may exit or go idle, so between
-/// operations it *parks* its bag of garbage where any other thread can adopt it.
+/// the check of the announcements is spread over many operations. Two things differ. A thread keeps
+/// its garbage in one *limbo bag*, and now and then *stamps* the new part of it with the current
+/// epoch, where DEBRA rotates three bags. And a thread may exit or go idle, so between operations
+/// it *parks* its bag of garbage where any other thread can adopt it.
 
 #pragma once
 
@@ -42,7 +43,7 @@ namespace detail {
 class UpdatePass;
 
 /// What a structure keeps for each thread besides its garbage. It lies on the cache line that the
-/// thread writes to pin itself, and so costs no miss. Only that thread writes it.
+/// thread writes to pin itself, and so costs no further cache miss. Only that thread writes it.
 struct ThreadNotes {
   std::atomic<std::uint64_t> update = 0;  ///< Of its running update: see core/update_pass.h.
   std::atomic<std::ptrdiff_t> added = 0;  ///< The entries that it has added, less those removed.
@@ -70,7 +71,8 @@ class EpochDomain {
   struct Options {
     /// A thread that has garbage tries to free some after this many operations.
     unsigned collect_interval = 64;
-    /// How many epochs garbage waits. Two protect whatever a pinned thread reached by itself.
+    /// How many epochs garbage waits before it is freed. Two are enough if threads reach objects
+    /// only by following links while pinned. ScxDomain explains a case that needs three.
     unsigned grace = 2;
   };
 
@@ -82,7 +84,8 @@ class EpochDomain {
     /// Unpins the thread, unless an outer guard remains. It may free garbage.
     [[gnu::always_inline]] ~Guard() { domain_.leave(me_); }
 
-    /// Makes room for `count` calls of retire(). Call it before the step that cannot be undone.
+    /// Makes room for `count` calls of retire(), so that those do not allocate. It may throw, so
+    /// call it before unlinking anything.
     void reserve(std::size_t count) {
       if (count > 0) bag_of(me_).reserve(count);
     }
@@ -172,9 +175,11 @@ class EpochDomain {
   void reclaim() {
     Participant& me = participants_.local();
     if (me.collecting) return;  // We are in the destructor of some garbage.
-    // One round may only finish the checks that others began, and one stamps what is left.
+    // Garbage needs `grace` rounds. One more may be spent finishing a check of the announcements
+    // that other threads began, and one more stamping the garbage that has no epoch yet.
     for (unsigned round = 0; round < options_.grace + 2; ++round) {
-      // Once in each epoch. While that cannot end, more bags would only make each round longer.
+      // Adopts the parked bags once in each epoch. While a pinned thread keeps the epoch from
+      // ending, more bags would free nothing and only make each round longer.
       if (const std::uint64_t now = epoch(); std::exchange(me.adopted_in, now) != now) {
         participants_.for_each([&](Participant& other) { adopt(me, other); });
       }
@@ -191,8 +196,9 @@ class EpochDomain {
     return total;
   }
 
-  /// Returns the sum of all that was passed to Guard::count_entries(). It is exact at rest, and
-  /// otherwise may miss the updates that run meanwhile. It reads a cache line for each thread.
+  /// Returns the sum of all that was passed to Guard::count_entries(). It is exact while no update
+  /// runs, and otherwise may miss the updates that run meanwhile. It reads a cache line for each
+  /// thread.
   std::size_t entry_count() const noexcept {
     std::ptrdiff_t total = 0;
     participants_.for_each([&](const Participant& each) {
@@ -207,8 +213,8 @@ class EpochDomain {
   static constexpr std::uint64_t kQuiescent = 0;
   static constexpr std::size_t kChecksPerCollection = 16;
 
-  /// A thread without garbage collects this much more rarely, for the sake of those that have
-  /// exited or are idle.
+  /// A thread without garbage still collects, so that the garbage of threads that have exited or
+  /// are idle gets freed. Its interval between collections is longer by this factor.
   static constexpr std::uint64_t kReaderPatience = 64;
   static constexpr std::uint64_t kNoGarbage = 0;
 
@@ -258,7 +264,8 @@ class EpochDomain {
     me.operations = 0;
     if (me.bag == nullptr) me.bag = take_parked(me);
     if (me.bag != nullptr) free_expired(me);
-    // While others keep the epoch moving, this thread need not compete for the lines of that work.
+    // If the epoch has advanced since this thread last collected, others are doing that work, and
+    // joining in would only contend for its cache lines. reclaim() always tries.
     if (checks == kMaxThreads || me.collected_in == epoch()) try_advance(me, checks);
     me.collected_in = epoch();
     if (me.bag == nullptr) me.parked_in.store(kNoGarbage, std::memory_order_relaxed);
@@ -337,7 +344,8 @@ class EpochDomain {
     return current > since + options_.collect_interval || !participants_.indices().is_taken(index);
   }
 
-  /// Returns whether the other thread had a bag parked. The caller's is then in its hand.
+  /// Adds the other thread's parked bag to the caller's, and returns whether there was one. It also
+  /// takes the caller's own bag out of parking.
   static bool adopt(Participant& me, Participant& other) noexcept {
     if (me.bag == nullptr) me.bag = take_parked(me);
     Bag found = take_parked(other);
@@ -357,7 +365,8 @@ class EpochDomain {
   const Options options_;
   mutable detail::PerThread<Participant> participants_;
   alignas(detail::kCacheLine) std::atomic<std::uint64_t> epoch_ = kQuiescent + 1;
-  /// An epoch, and the thread index below which nobody objects to its end.
+  /// How far the check of the announcements has got: an epoch times kMaxThreads, plus a thread
+  /// index. Each thread below that index was found unpinned, or pinned in that epoch.
   alignas(detail::kCacheLine) std::atomic<std::uint64_t> progress_ = 0;
 };
 

@@ -2,8 +2,9 @@
 /// Looking up many keys with their cache misses overlapped.
 ///
 /// One search is a chain of loads, each of which needs the one before, so in a large tree the core
-/// spends nearly all its time waiting for one line. Several searches are independent chains. Taken
-/// a step each in turn, every one has its next node on the way while the others work.
+/// spends nearly all its time waiting for one cache miss. Several searches are independent chains,
+/// so they can take turns. Each takes one step and prefetches its next node, which then arrives
+/// while the others take theirs. This is known as group prefetching.
 
 #pragma once
 
@@ -19,7 +20,8 @@ namespace grove::detail {
 /// About as many misses as a core can have outstanding.
 inline constexpr std::size_t kSearchesAtOnce = 16;
 
-/// Each search reads just what it would alone, so each is linearizable by itself.
+/// Returns the value of each key, or nothing if it is absent. Each search reads just what it would
+/// alone, so each is linearizable by itself.
 ///
 /// @param pinned `pinned(walk)` pins the thread and calls `walk(start)`, where `start` is a cursor
 ///     at the root. The pin is renewed for each group, so a long list keeps no garbage waiting.

@@ -2,9 +2,10 @@
 /// Finding a key among unsorted slots by one byte of its hash, as in the FPTree (Oukid et al.
 /// 2016).
 ///
-/// The bytes of 32 slots fill one AVX2 vector. One comparison leaves the slot of the key, if it is
-/// there, and in about one search of twelve another slot to rule out. That saves most where keys
-/// are dear to compare.
+/// That byte is the key's *fingerprint*. Those of 32 slots fill one AVX2 vector, so one SIMD
+/// comparison finds the *candidates*: the slots whose fingerprint matches. Only their keys are then
+/// compared. In about one search of twelve, a candidate turns out to hold another key. This saves
+/// most where keys are expensive to compare.
 
 #pragma once
 
@@ -26,13 +27,13 @@
 
 namespace grove::detail {
 
-/// Keys that are equivalent only if they are equal, and so have one hash.
+/// Keys and orders for which equivalent keys are equal, and so have the same fingerprint.
 template <class Key, class Compare>
 concept Fingerprintable = (MaskableKey<Key> || std::same_as<Key, std::string>) &&
                           (UsualOrder<Key, Compare> || std::same_as<Compare, std::greater<Key>>);
 
-/// One writer may change them while others read. A reader's answer is then arbitrary, and it must
-/// discard it by checking a Version.
+/// The fingerprints of one leaf. One writer may change them while others read. A reader's answer is
+/// then arbitrary, and it must discard it by checking a Version.
 class Fingerprints {
  public:
   Fingerprints() = default;
@@ -42,7 +43,8 @@ class Fingerprints {
     for (std::size_t i = 0; i < words_.size(); ++i) store(i, other.load(i));
   }
 
-  /// For sorted keys: moves those from `slot` on up by one, and sets `slot`. Nobody may be reading.
+  /// For a sorted leaf: moves the fingerprints from `slot` on up by one, and gives `slot` that of
+  /// `key`. Nobody may be reading.
   template <class Key>
   void insert(std::size_t slot, const Key& key) noexcept {
 #pragma GCC unroll 4
@@ -53,7 +55,7 @@ class Fingerprints {
     set(slot, key);
   }
 
-  /// For sorted keys: moves those after `slot` down by one. Nobody may be reading.
+  /// For a sorted leaf: moves the fingerprints after `slot` down by one. Nobody may be reading.
   void erase(std::size_t slot) noexcept {
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < kWords - 1; ++i) {
@@ -117,8 +119,8 @@ class Fingerprints {
     return static_cast<std::uint64_t>(key) * kGoldenRatio >> 56;
   }
 
-  /// Eight characters at a time, of which the last eight may overlap those before. std::hash takes
-  /// several times as long, for 64 good bits where 8 will do.
+  /// Hashes a string eight characters at a time. The last eight may overlap those before. std::hash
+  /// takes several times as long, because it makes 64 good bits where 8 will do.
   static std::uint64_t of(std::string_view key) noexcept {
     std::uint64_t hash = key.size();
     const auto add = [&](std::uint64_t more) {

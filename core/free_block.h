@@ -15,7 +15,8 @@
 
 namespace grove::detail {
 
-/// Sizes go up by words to four cache lines, and from there by lines.
+/// A request is rounded up to one of a few sizes, its *size class*. The sizes go up in steps of 8
+/// bytes as far as four cache lines, and from there in steps of one cache line.
 struct SizeClasses {
   static constexpr std::size_t kSmallest = 16;
   static constexpr std::size_t kLargest = 64 * kCacheLine;
@@ -39,7 +40,8 @@ struct SizeClasses {
 
 static_assert(SizeClasses::of(SizeClasses::kLargest) + 1 == SizeClasses::kCount);
 
-/// AddressSanitizer is told about all but these two words, so that it still finds a use after free.
+/// The start of a block that is on a free list. The rest of the block is poisoned for
+/// AddressSanitizer, so that it still finds a use after free.
 struct FreeBlock {
   static FreeBlock* make(void* memory, FreeBlock* next, std::size_t size_class) noexcept {
 #ifdef __SANITIZE_ADDRESS__

@@ -2,18 +2,21 @@
 /// Divides the updates of a structure into those before a query's instant and those after it.
 ///
 /// A query that cannot read its keys undisturbed takes its answer from a Journal, to which updates
-/// add what they overwrite. They do so only while such a query runs, so the query must deal with
-/// the updates that looked just before it began. It starts a new *generation*, and then *settles*
-/// the older updates: it makes sure that each has taken effect or never will.
+/// add what they overwrite. They do so only while such a query runs. An update that checked just
+/// before the query began has seen none, and will change its key without writing the journal. So
+/// the query starts a new *generation*, a numbered period of time, and then *settles* the updates
+/// of older generations: it makes sure that each has taken effect or never will. The moment when
+/// that is done is the query's *instant*, at which it is linearized.
 ///
 ///     older updates     --------]  ----]
 ///     the query              [ settle  | walk ..................... ]
 ///     newer updates            [ settle| write the journal, change ]
 ///                                      ^ the query's instant
 ///
-/// A newer update settles too, unless that has been done, so none takes effect before the instant.
-/// How to settle is up to the structure. One with locks waits (core/update_pass.h). SCX and DCSS
-/// fail if their generation has passed, so the lock-free trees need not wait.
+/// A newer update also settles the older ones before it changes anything, unless that has been
+/// done. So no newer update takes effect before the instant. How to settle is up to the structure.
+/// One with locks waits (core/update_pass.h). SCX and DCSS fail if their generation has passed, so
+/// the lock-free trees need not wait.
 
 #pragma once
 
@@ -55,8 +58,8 @@ class Generations {
     const std::uint64_t generation_;
   };
 
-  /// For an update, before it reads the structure. While no query runs this is one load, of a cache
-  /// line that nobody writes.
+  /// Returns the ticket of an update, which calls this before it reads the structure. While no
+  /// query runs this is one load, of a cache line that nobody writes.
   template <class Settle>
   [[gnu::always_inline]] Ticket admit(const Settle& settle) noexcept {
     const std::uint64_t state = state_.load();  // From Query.

@@ -28,7 +28,8 @@ inline std::atomic<std::int64_t> mapped_huge_page_bytes = 0;
 // Null unless the process has LeakSanitizer, by itself or as part of AddressSanitizer.
 [[gnu::weakref("__lsan_do_leak_check")]] static void weak_leak_check();
 
-/// A leak checker looks for pointers only in memory that came from the allocator.
+/// Whether huge pages may come straight from `mmap`. They may not under a leak checker, which looks
+/// for pointers only in memory that came from the allocator.
 inline bool can_map_huge_pages() noexcept { return weak_leak_check == nullptr; }
 
 /// The kernel allows a process about 65,000 *mappings*, and neighbouring pages with the same advice

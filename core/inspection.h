@@ -1,5 +1,6 @@
 /// @file
-/// What `validate()` and `shape()` return. Both are for a dictionary at rest.
+/// What `validate()` and `shape()` return. Both are for a dictionary *at rest*: one on which no
+/// other operation is running.
 
 #pragma once
 

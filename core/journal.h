@@ -15,9 +15,10 @@
 /// image has not changed since then, so the walk saw it as it was. And the first image of a key was
 /// read after the instant and before any change, even if its own update then lost a race.
 ///
-/// This is the idea of the snap collector (Petrank and Timnat 2013), turned round so that lookups
-/// need not take part. Versioned links (Wei and others 2021) would do as well, but they add a
-/// timestamp and a pointer to every node, and a check to every step of a search.
+/// This is the idea of the snap collector (Petrank and Timnat 2013), but updates report the old
+/// state of a key and not the new one, so lookups need not report anything. Versioned links (Wei
+/// and others 2021) would do as well, but they add a timestamp and a pointer to every node, and a
+/// check to every step of a search.
 ///
 /// The journal is a stack, so while such a query runs, all updates write one cache line. An image
 /// is retired as soon as it is pushed. The queries that may read it were pinned by then, so epochs
@@ -48,7 +49,9 @@ class Journal {
  public:
   using Entries = std::vector<std::pair<Key, Value>>;
 
-  /// For an update, before it changes `key`. It must have read `before` after it got its ticket.
+  /// Adds a before-image of `key` if a query needs one. An update calls this before it changes the
+  /// key. `before` is the key's value, or null if it is absent, and must have been read after the
+  /// update got its ticket.
   [[gnu::always_inline]] void record(Ticket ticket, EpochDomain::Guard& guard, const Key& key,
                                      const Value* before) {
     if (ticket.is_watched) [[unlikely]] {
@@ -57,8 +60,9 @@ class Journal {
   }
 
   /// Answers a sweep by `attempt(sweep, found)`, which returns false if an update disturbed it, or
-  /// after a few failures by `fall_back()`. A long attempt that fails wastes much, so after one the
-  /// next few long sweeps fall back at once.
+  /// after a few failures by `fall_back()`. A failed attempt that had read more than `kLongScan`
+  /// entries has wasted much work. So the next few sweeps fall back as soon as they turn out to be
+  /// that long.
   template <class AnySweep, class Attempt, class FallBack, class Count>
   Entries collect(const AnySweep& sweep, const Attempt& attempt, const FallBack& fall_back,
                   const Count& count) {
@@ -91,8 +95,9 @@ class Journal {
     };
     const Image* start = push(std::make_unique<Image>(), guard);
     const Generations::Query query(generations, settle);
-    // Some of the entries that the walk meets are too new, so it goes a little beyond the limit.
-    // Inserts could outrun any limit, so the last walk has none.
+    // Entries that were inserted after the instant will be taken out of what the walk saw, so it
+    // goes a little beyond the limit. If too few are left, it walks again with a larger margin.
+    // Inserts could outrun any margin, so the fourth walk has no limit.
     const std::size_t margin = sweep.limit / 32 + 4;
     for (std::size_t round = 0;; ++round) {
       const std::size_t extra = round < 3 ? margin << 2 * round : SIZE_MAX;
@@ -114,7 +119,7 @@ class Journal {
   static constexpr std::size_t kLong = long_scan<Options>();
   static constexpr unsigned kWaryScans = 15;
 
-  /// One without a key marks where a query began.
+  /// A before-image. One without a key marks where a query began.
   struct Image {
     const Image* older = nullptr;  ///< Good only above the mark of a running query.
     std::uint64_t generation = 0;
@@ -145,7 +150,8 @@ class Journal {
   /// An image, and how many are newer.
   using Aged = std::pair<const Image*, std::size_t>;
 
-  /// An image of an earlier generation may have been read before the instant.
+  /// Returns the images above `start` whose keys are `wanted`, newest first. It skips those of
+  /// earlier generations, whose values may have been read before the query's instant.
   template <class Wanted>
   std::vector<Aged> images_since(const Image* start, std::uint64_t generation,
                                  const Wanted& wanted) const {
@@ -199,7 +205,8 @@ class Journal {
   }
 
   alignas(kCacheLine) std::atomic<const Image*> newest_ = nullptr;
-  /// How many long sweeps will fall back without an attempt. Only a hint.
+  /// How many more long sweeps will fall back without trying to read their whole range. Only a
+  /// hint.
   alignas(kCacheLine) std::atomic<unsigned> wary_ = 0;
 };
 

@@ -1,5 +1,5 @@
 /// @file
-/// Routing through a node of integers by 16 bits of each.
+/// Choosing the child of an inner node by comparing a 16-bit summary of each integer key.
 ///
 /// A node's separators are close together, so few of their bits tell them apart. A *hint* is a
 /// key's distance from the first separator, shifted right until that of the last fits 14 bits:
@@ -7,8 +7,9 @@
 ///     separators   70000   70900   135000        the shift is 2
 ///     hints            0     225    16250        the key 71000 has the hint 250: child 2
 ///
-/// Hints keep the order of keys, so only a tie needs the keys themselves. Those of a whole node
-/// fill one cache line and two AVX2 vectors, where its keys fill four and eight.
+/// Hints keep the order of keys, so the keys themselves are needed only if two hints are equal. The
+/// hints of a whole node fill one cache line and take two AVX2 (SIMD) comparisons, where its 8-byte
+/// keys fill four lines and take eight.
 
 #pragma once
 
@@ -25,7 +26,7 @@
 
 namespace grove::detail {
 
-/// For up to 31 ascending keys that never change.
+/// The hints of up to 31 ascending keys that never change.
 template <MaskableKey Key>
 class KeyHints {
  public:

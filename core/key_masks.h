@@ -1,9 +1,10 @@
 /// @file
-/// Compares one integer with all the keys of a node at once, on three instruction sets.
+/// Compares one integer with all the keys of a node at once: by SIMD instructions with AVX2 or
+/// AVX-512, and otherwise by a portable loop.
 ///
-/// Each path has the same function, `mask<Relation, N>(keys, key)`, whose bit i says whether
-/// `keys[i]` is in that relation to `key`. None branches on the keys. A branch per key is
-/// mispredicted once in each node, which costs more than comparing them all.
+/// Each of these three *paths* has the same function, `mask<Relation, N>(keys, key)`, whose bit i
+/// says whether `keys[i]` is in that relation to `key`. None branches on the keys. A branch per key
+/// is mispredicted once in each node, which costs more than comparing them all.
 
 #pragma once
 

@@ -2,13 +2,16 @@
 /// LLX, SCX and VLX from single-word CAS (Brown, Ellen and Ruppert 2013), with the reusable
 /// descriptors of Arbel-Raviv and Brown (2017).
 ///
-/// They are load-linked, store-conditional and validate for several *records* at once. LLX takes a
-/// snapshot of one record. SCX changes one field and *finalizes* some records, provided that none
-/// of a set V has changed since its LLX. A finalized record never changes again.
+/// They extend load-linked, store-conditional and validate to several *records*, such as the nodes
+/// of a tree. LLX (load-link extended) takes a snapshot of one record. SCX (store-conditional
+/// extended) is given a set V of records, and a subset R of those. If no record of V has changed
+/// since the caller's LLX of it, the SCX changes one field and *finalizes* the records of R, which
+/// then never change again. VLX (validate extended) only checks that no record of V has changed.
 ///
-/// An SCX locks its records by writing its tag into their `info`, which *freezes* them. The lock
-/// belongs to the operation, not to a thread: the tag leads to a descriptor that says what is left
-/// to do, so whoever meets a frozen record finishes the work instead of waiting.
+/// Each SCX has a *tag*, a number that no other has. It locks its records by writing that into
+/// their `info`, which *freezes* them. The lock belongs to the operation, not to a thread: the tag
+/// leads to a descriptor that says what is left to do, so whoever meets a frozen record finishes
+/// the work instead of waiting.
 ///
 ///                    a freezing CAS fails
 ///     Running -----------------------------> Aborted
@@ -17,7 +20,8 @@
 ///     Running, all frozen --- mark, CAS the field ---> Committed
 ///
 /// An SCX takes effect at the first CAS of its field. An abort undoes nothing: a record counts as
-/// frozen only while its SCX is Running, or for good if it is marked.
+/// frozen only while its SCX is Running, or for good if it is *marked*, which is how an SCX
+/// finalizes it.
 ///
 /// **Harmless races.** Any number of threads may run one SCX, and a slow one may repeat steps long
 /// after the end. Its freezing CASes fail because tags never repeat, its marks are already set, and
@@ -133,8 +137,9 @@ class ScxDomain {
     }
   }
 
-  /// Calls `copy()`, which should load the record's mutable fields. The copy is a snapshot if the
-  /// result tests true. Wait-free.
+  /// Performs an LLX of `record`, and returns how it ended. It calls `copy()`, which should load
+  /// the record's mutable fields. What that loaded is a snapshot if the result tests true.
+  /// Wait-free.
   // [llx]
   template <class Copy>
   Llx llx(const DataRecord& record, Copy copy) {
@@ -159,9 +164,9 @@ class ScxDomain {
     return true;
   }
 
-  /// Stores `fresh` in `field` and finalizes the records so flagged, unless one of `records` has
-  /// been frozen since its LLX, and returns whether it did. Wait-free, and some SCX succeeds if
-  /// callers keep these rules:
+  /// Stores `fresh` in `field` and finalizes the records whose `finalize` is set, unless one of
+  /// `records` has been frozen since its LLX, and returns whether it did. Wait-free, and some SCX
+  /// succeeds if callers keep these rules:
   ///
   /// - `field` belongs to one of the records, and `old` is its value in that snapshot.
   /// - `field` has never held `fresh`.
@@ -268,7 +273,9 @@ class ScxDomain {
 
   Descriptor& descriptor_of(Tag tag) { return descriptors_.at(tag % kMaxThreads); }
 
-  /// A tag whose descriptor has been reused has ended. How does not matter: the marks tell.
+  /// Whether the SCX with this tag has yet to end. If its descriptor has been reused, it has ended.
+  /// LLX need not know whether it committed or aborted, since a record's mark says if it is
+  /// finalized.
   bool is_running(Tag tag) {
     if (tag == 0) return false;
     const std::uint64_t now = descriptor_of(tag).status.load();

@@ -22,7 +22,7 @@ class MultiCounter {
   explicit MultiCounter(std::size_t cells) : cells_(cells) {}
 
   // [increment]
-  /// Returns an estimate of the new count. Wait-free.
+  /// Adds one, and returns an estimate of the new count. Wait-free.
   /// @param random Fresh random bits.
   std::uint64_t increment(std::uint64_t random) noexcept {
     std::atomic<std::uint64_t>& first = cell(random);

@@ -28,8 +28,8 @@
 
 namespace grove {
 
-/// The base class of Grove's concurrent dictionaries, but not of a class of your own that only
-/// needs to be a Dictionary, for which Queries asks for less.
+/// The base class of Grove's concurrent dictionaries. If a class of your own only needs to be a
+/// Dictionary, derive it from Queries, which asks for less.
 ///
 /// Unless the class or the function says otherwise, this holds for every operation:
 ///
@@ -40,8 +40,9 @@ namespace grove {
 /// - **Cost.** With n entries and no other thread in its way, it takes O(log n) time, and constant
 ///   time more for each entry that it returns.
 /// - **Progress.** It has the guarantee that its class states. A thread that stops in a *blocking*
-///   operation can hold up others. Of *lock-free* operations some always finishes, and of
-///   *wait-free* ones each does.
+///   operation can hold up others. Among *lock-free* operations, at least one always finishes,
+///   whatever the other threads do. A *wait-free* operation finishes within a bounded number of its
+///   own steps.
 /// - **Exceptions.** It throws what an allocation, a copy, a comparison or a function that you pass
 ///   throws, and has then had no effect. It may throw `std::length_error` if more than 4,096 live
 ///   threads have used a dictionary.

@@ -1,8 +1,9 @@
 /// @file
 /// Memory for the nodes of one tree, which goes on huge pages once the tree is large.
 ///
-/// With 4 KiB pages, nearly every cache miss in a large tree is a TLB miss too, and the walk of the
-/// page tables can cost as much again. A 2 MiB page holds thousands of nodes under one TLB entry.
+/// With 4 KiB pages, nearly every cache miss in a large tree is also a miss in the TLB, the
+/// processor's cache of address translations. Walking the page tables can then double its cost. A 2
+/// MiB page holds thousands of nodes under one TLB entry.
 ///
 /// A pool grows up in three stages, so that a small tree stays small:
 ///
@@ -10,10 +11,11 @@
 ///     up to 2 MiB     Each thread also keeps a cache of the blocks that it has freed.
 ///     beyond          Caches are refilled from Slabs, on huge pages.
 ///
-/// The slabs have a lock, but nobody waits for it, so a lock-free tree stays so. A thread that
-/// finds it taken keeps for reuse the blocks that it meant to give back, or leaves them as *strays*
-/// if its cache is full. It refills with strays, or else with loose blocks. So the busier the lock
-/// is, the less it is needed.
+/// The slabs have a lock, but threads only try it and never wait, so a lock-free tree stays
+/// lock-free. A thread that fails to get it while giving blocks back keeps them in its cache. If
+/// that is full, it pushes them on a shared lock-free stack, where they are called *strays*. A
+/// thread that fails to get it while refilling its cache takes the strays, or else allocates loose
+/// blocks. So the busier the lock is, the more blocks are reused without it.
 
 #pragma once
 
@@ -39,13 +41,13 @@
 
 namespace grove::detail {
 
-/// Options need not mention them.
+/// Whether `Options` asks for huge pages. It is false for options that have no `kHugePages`.
 template <class Options>
 inline constexpr bool kWantsHugePages = requires { requires Options::kHugePages; };
 
 class NodePool {
  public:
-  /// One that is not enabled passes every request to `operator new`.
+  /// A pool that is not enabled passes every request to `operator new`.
   constexpr explicit NodePool(bool enabled) noexcept : enabled_(enabled) {}
   NodePool(const NodePool&) = delete;
   NodePool& operator=(const NodePool&) = delete;
@@ -56,10 +58,11 @@ class NodePool {
     take_back_strays();
   }
 
-  /// Whether the tree has ever outgrown 2 MiB, and so the nearer caches.
+  /// Whether the tree has ever outgrown 2 MiB, and so no longer fits the processor's nearer caches.
   bool is_large() const noexcept { return enabled_ && has_slabs_.load(std::memory_order_relaxed); }
 
-  /// In place of `new`. A class with an `operator new` or `delete` of its own keeps both.
+  /// Returns a new node, as `new` would. A class with an `operator new` or `delete` of its own
+  /// bypasses the pool.
   template <class Node, class... Arguments>
   [[gnu::always_inline]] Node* make(Arguments&&... arguments) {
     if constexpr (kAllocatesItself<Node>) return new Node(std::forward<Arguments>(arguments)...);
@@ -68,8 +71,9 @@ class NodePool {
                    [&] { deallocate(memory, sizeof(Node), alignof(Node)); });
   }
 
-  /// In place of `delete`, for a pointer of the type that was made. It may also point to the base
-  /// class of several kinds of node, if that names itself `CommonBase` and has `downcast(visit)`.
+  /// Destroys and frees a node, as `delete` would. The pointer must have the type that was made. It
+  /// may also point to the base class of several kinds of node, if that names itself `CommonBase`
+  /// and has `downcast(visit)`.
   template <class Node>
   void dispose(const Node* node) noexcept {
     if constexpr (requires { requires std::is_same_v<typename Node::CommonBase, Node>; }) {
@@ -88,7 +92,7 @@ class NodePool {
     return cache->pop(size_class);
   }
 
-  /// With the arguments that the block was allocated with.
+  /// Frees a block. `bytes` and `alignment` must be those that the block was allocated with.
   [[gnu::always_inline]] void deallocate(void* block, std::size_t bytes,
                                          std::size_t alignment) noexcept {
     if (!serves(bytes, alignment)) return plain_delete(block, alignment);
@@ -120,7 +124,8 @@ class NodePool {
         Node::operator delete(memory, alignment);
       };
 
-  /// It belongs to whoever holds the thread index.
+  /// One thread's free blocks. Those that are `ready` will be reused, and those that are `leaving`
+  /// go back to the slabs in a batch. The cache passes to the next thread with the same index.
   struct Cache {
     void push(void* block, std::size_t size_class) noexcept {
       ready[size_class] = FreeBlock::make(block, ready[size_class], size_class);
@@ -168,7 +173,8 @@ class NodePool {
     return cache->pop(size_class);
   }
 
-  /// A thread beyond kMaxThreads does without: a LockedMap has no such limit.
+  /// Returns the calling thread's cache, or null if more than kMaxThreads threads are alive. That
+  /// must not be an error here, because a LockedMap has no limit on its threads.
   Cache* make_cache() {
     return catching<std::length_error>([this] { return &caches_.local(); },
                                        [](const auto& /*error*/) { return nullptr; });
@@ -210,7 +216,7 @@ class NodePool {
     }
   }
 
-  /// Strays leave their stack only all at once, so there is no ABA.
+  /// Strays are taken off their stack only all at once, so this CAS has no ABA problem.
   void push_stray(FreeBlock* block) noexcept {
     block->next = strays_.load(std::memory_order_relaxed);
     // To take_strays().
@@ -232,8 +238,9 @@ class NodePool {
 
   // These five need the lock.
 
-  /// While the slabs are half empty no freed block is reused, so that new nodes go to the lowest
-  /// chunks.
+  /// Gives the strays and the cache's leaving blocks back, and sets how much a cache may hold.
+  /// While the slabs are over half empty that is nothing. Every freed block then goes back, new
+  /// nodes come from the lowest chunks, and the higher chunks can empty.
   void settle(Cache* cache) noexcept {
     take_back_strays();
     if (cache != nullptr) {
@@ -294,7 +301,8 @@ class NodePool {
     plain_delete(block, SizeClasses::alignment(size_class));
   }
 
-  /// Enough to tell the stage.
+  /// The pool's size in bytes, only as exact as is needed to tell which of the three stages it is
+  /// in.
   std::size_t rough_size() const noexcept {
     return is_large() ? Slabs::kChunkBytes : loose_bytes_.load(std::memory_order_relaxed);
   }

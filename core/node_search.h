@@ -40,8 +40,8 @@ inline constexpr bool kMayRaceVectorLoads = !__has_feature(thread_sanitizer);
 inline constexpr bool kMayRaceVectorLoads = true;
 #endif
 
-/// How many elements at the front of `keys` satisfy `before`, which holds for a prefix. The choice
-/// of half is arithmetic, not a branch, since it is a coin toss for the branch predictor.
+/// How many elements at the front of `keys` satisfy `before`, which holds for a prefix. It is a
+/// branchless binary search: a branch on each comparison would be mispredicted half of the time.
 template <class Key, class Predicate>
 std::size_t partition_point(const Key* keys, std::size_t count, Predicate before) {
   if (count == 0) return 0;

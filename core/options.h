@@ -22,8 +22,8 @@ struct CommonOptions {
   /// Whether freed nodes are reused, and those beyond the first 2 MiB are put on huge pages where
   /// the system has them. If not, each is a `new` and a `delete`.
   static constexpr bool kHugePages = true;
-  /// How often a query over several keys reads them and checks that none has changed, before it
-  /// asks the updates for help: see core/journal.h.
+  /// How many times a query over several keys reads them and checks that none has changed, before
+  /// it asks the updates for help: see core/journal.h.
   static constexpr unsigned kOptimisticScans = 3;
   /// A query is *long* if it returns more entries than this. It gets one such try at most, and in a
   /// CaTree it does not lock all its base nodes at once.

@@ -23,8 +23,8 @@ using Unsigned = std::conditional_t<
 template <class T>
 concept FitsInWord = std::is_trivially_copyable_v<T> && sizeof(T) == sizeof(Unsigned<sizeof(T)>);
 
-/// For a search's own view of its key. A copy stays in a register, where a reference would be read
-/// again after each atomic load.
+/// How a search holds its key: a copy of a scalar, and a reference to anything else. A copy stays
+/// in a register, where a reference would be read again after each atomic load.
 template <class T>
 using Local = std::conditional_t<std::is_scalar_v<T>, const T, const T&>;
 
@@ -71,7 +71,7 @@ class Packed {
     if constexpr (kBoxed) delete word_;
   }
 
-  /// Needs a reservation of `kBoxed` objects.
+  /// Retires the box, if there is one. The caller must have reserved room for it in the guard.
   void retire(EpochDomain::Guard& guard) const noexcept {
     if constexpr (kBoxed) guard.retire(word_);
   }

@@ -77,7 +77,7 @@ class PerThread {
 
  private:
   // [padding]
-  // Two lines, because processors fetch them in pairs.
+  // Padding prevents false sharing. It is two cache lines, because processors fetch them in pairs.
   struct alignas(2 * kCacheLine) Padded {
     T element{};
   };
@@ -108,7 +108,8 @@ class PerThread {
   }
 
   ThreadIndices* const indices_ = &ThreadIndices::of_this_module();
-  /// The last stays null. It is that of a thread without an index.
+  /// The last segment stays null. A thread without an index has kMaxThreads in place of one, which
+  /// leads there, so find_local() needs no separate check for it.
   std::array<std::atomic<Padded*>, std::bit_width(kMaxThreads / kFirstSegment) + 1> segments_{};
   static_assert(std::has_single_bit(kMaxThreads));
 };

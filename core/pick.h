@@ -9,9 +9,10 @@
 
 namespace grove::detail {
 
-/// One of two children that have both been loaded. A branch would be a coin toss, and with an index
-/// the load would wait for the comparison. A conditional may become a branch, so this is
-/// arithmetic.
+/// Returns `left` or `right`, according to `side`, without a branch. A branch would be mispredicted
+/// half of the time. With `children[side]`, the load could not start until the comparison had
+/// ended, so the caller loads both. The compiler may turn `?:` into a branch, so this uses a bit
+/// mask.
 ///
 /// @param prefetch Starts loading both, which pays once the tree has outgrown the cache.
 template <class Node>

@@ -9,7 +9,8 @@
 
 namespace grove::detail {
 
-/// A flag that an overdue waiter raises, and that keeps all but overdue waiters from the lock.
+/// A flag that keeps all but *overdue* waiters from a lock: those that have waited for a
+/// millisecond or two (see Backoff). Such a waiter raises it.
 ///
 /// An unfair lock is fast because a running thread never waits for a sleeping one. But a thread
 /// that takes the lock again as soon as it has released it can then keep it for ever. With this

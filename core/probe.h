@@ -34,7 +34,8 @@ concept ComparableKey =
 
 namespace detail {
 
-/// What a search compares with keys when it is given a `K`. A C string is measured once.
+/// What a search compares with keys when it is given a `K`. A C string becomes a
+/// `std::string_view`, so that its length is not computed again in each comparison.
 template <class K, class Key, class Compare>
 using Probe =
     std::conditional_t<!ComparableKey<K, Key, Compare>, Key,

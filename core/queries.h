@@ -15,9 +15,9 @@
 namespace grove {
 namespace detail {
 
-/// `value` if it is `present`. For a small value this compiles to no branch. Whether a key is found
-/// is often a coin toss, and each wrong guess discards the work that the processor has begun on the
-/// next operation.
+/// Returns `value` if `present` is true, and otherwise nothing. For a small value this compiles to
+/// no branch. Whether a key is found is often unpredictable, and each branch misprediction discards
+/// the work that the processor has begun on the next operation.
 template <class Value>
 [[gnu::always_inline]] inline std::optional<Value> optional_if(bool present, const Value& value) {
   std::optional<Value> result(std::in_place, value);
@@ -25,7 +25,7 @@ template <class Value>
   return result;
 }
 
-/// The visitor that makes a `find` of a `lookup`.
+/// The visitor with which `lookup` acts as `find`: it returns a copy of the value, if there is one.
 template <class Value>
 struct CopyOfValue {
   [[gnu::always_inline]] std::optional<Value> operator()(const Value* value) const {

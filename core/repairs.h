@@ -10,8 +10,9 @@
 
 namespace grove::detail {
 
-/// The update must not fail now, so an exception ends the repair and goes no further. The tree is
-/// then correct but out of shape, and the next repair on the same path goes on.
+/// Runs the repairs of one tree. The update must not fail now, so an exception ends the repair and
+/// goes no further. The tree is then correct but out of shape, and the next repair on the same path
+/// goes on.
 class Repairs {
  public:
   /// Calls `step()` until it returns false.
@@ -25,14 +26,16 @@ class Repairs {
     if (!succeeds(run_all)) abandoned_.store(true, std::memory_order_relaxed);
   }
 
-  /// If a repair was abandoned, calls `mend_everything()`. If that throws, it still is.
+  /// If a repair was abandoned, calls `mend_everything()`. If that throws, the repair still counts
+  /// as abandoned.
   template <class Mend>
   void catch_up(const Mend& mend_everything) {
     if (!abandoned_.exchange(false)) return;
     or_undo(mend_everything, [this] { abandoned_.store(true); });
   }
 
-  /// Whether the tree may rest out of shape.
+  /// Whether a repair was abandoned, so that the tree may be out of shape even with no update
+  /// running.
   bool abandoned() const noexcept { return abandoned_.load(std::memory_order_relaxed); }
 
  private:

@@ -20,8 +20,8 @@ namespace grove::detail {
 [[gnu::weakref("dlopen")]] static void* weak_dlopen(const char* file, int mode);
 [[gnu::weakref("dlerror")]] static char* weak_dlerror();
 
-/// Marks the library in which `address` lies, and returns whether it has. That fails for the
-/// program itself, which needs no mark.
+/// Marks the library in which `address` lies as never to be unloaded, and returns whether it could.
+/// That fails for the program itself, which needs no mark.
 static inline bool keep_loaded(const void* address) noexcept {
   Dl_info module{};
   if (weak_dladdr == nullptr || weak_dlopen == nullptr || weak_dlerror == nullptr) return false;

@@ -1,5 +1,5 @@
 /// @file
-/// The wider operations on a sequential dictionary that its caller has to itself.
+/// `compute`, `pop` and the like for a sequential dictionary that no other thread is using.
 ///
 /// They need only its three updates, `lookup` and `collect`. The `context` is whatever else those
 /// take, such as a transaction or a Draft.
@@ -39,7 +39,8 @@ auto collect_exclusive(const Structure& structure, const AnySweep& sweep, Contex
   }
 }
 
-/// Returns `structure.collect(sweep)` in the same way. It spares the structure `Sweep::keep_hi`.
+/// Returns `structure.collect(sweep)` in the same way. It handles `Sweep::keep_hi` itself, by
+/// looking `hi` up first, so that the structure need not.
 template <class Structure, class Lo, class Hi, class... Context>
 auto collect_in(const Structure& structure, Sweep<Lo, Hi> sweep, Context&... context) {
   const auto is_present = [](const auto* value) { return value != nullptr; };

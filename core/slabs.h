@@ -99,7 +99,8 @@ class Slabs {
     std::size_t live = 0;
   };
 
-  /// Kept outside the page: the starts of all pages compete for one set of each cache.
+  /// The bookkeeping of one huge page. It is not kept at the start of the page, because the starts
+  /// of all pages map to the same cache set and would evict each other.
   struct Chunk {
     HugePage memory;
     Mask vacant = kAll;
@@ -163,10 +164,11 @@ class Slabs {
     }
   }
 
-  /// A few nodes that never move could hold every chunk, so it is worth breaking their pages up.
+  /// Gives the memory of a chunk's vacant slabs back to the system. That breaks its huge page into
+  /// small ones, but otherwise a few long-lived nodes could keep every chunk in memory.
   static void drop_vacant_slabs(Chunk& chunk) noexcept {
     std::byte* base = chunk.memory.get();
-    // Or the kernel would fill the holes again, to make a huge page.
+    // Without this advice the kernel would fill the holes again, to make a huge page.
     if (chunk.dropped == 0 && chunk.vacant != 0) advise(base, kChunkBytes, Advice::kSmallPages);
     for (Mask rest = chunk.vacant & ~chunk.dropped; rest != 0; rest &= rest - 1) {
       const auto index = static_cast<std::size_t>(std::countr_zero(rest));

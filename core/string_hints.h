@@ -1,5 +1,5 @@
 /// @file
-/// Routing through a node of strings without following their pointers.
+/// Choosing the child of an inner node with string keys, without following their pointers.
 ///
 /// The characters of a long `std::string` are on the heap, so a binary search through a node takes
 /// five cache misses, one after another. But a node's keys are close together, and so begin alike.
@@ -9,8 +9,9 @@
 ///     prefix   /usr/lib/
 ///     heads    gcc            loca              pyth
 ///
-/// Heads are compared as integers, all at once. Only a tie needs the strings themselves. Graefe and
-/// Larson (2001) call this prefix truncation and poor man's normalized keys.
+/// Heads are compared as integers, all at once with SIMD instructions. The strings themselves are
+/// needed only if two heads are equal. Graefe and Larson (2001) call this prefix truncation and
+/// poor man's normalized keys.
 
 #pragma once
 
@@ -24,7 +25,8 @@
 
 namespace grove::detail {
 
-/// For up to 32 ascending strings that never change. `key_at(i)` returns the i-th.
+/// The prefix and the heads of up to 32 ascending strings that never change. `key_at(i)` returns
+/// the i-th.
 class StringHints {
  public:
   StringHints() noexcept { heads_.fill(INT32_MAX); }

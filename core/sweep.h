@@ -25,7 +25,7 @@ struct Sweep {
   /// sequential structure never sees it.
   bool keep_hi = false;
 
-  /// Returns how many entries to make room for at once.
+  /// Returns how many entries to reserve in the result: the limit if it is small, and otherwise 0.
   std::size_t likely_size() const noexcept { return limit <= 256 ? limit : 0; }
 
   /// Returns how many entries to make room for in a dictionary that holds about `size()` entries.
@@ -71,6 +71,8 @@ struct ChildSpan {
   }
 };
 
+/// Returns the children of a node that may hold keys of the sweep.
+///
 /// @param separators The `count` keys between a node's children.
 /// @param route `route(bound)` returns the index of the child for a key.
 template <class Lo, class Hi, class Key, class Compare, class Route>

@@ -16,8 +16,9 @@
 namespace grove {
 namespace detail {
 
-/// Looks at `done()` again and again, at one pace. The papers give each thread a processor. In case
-/// it has none, it yields now and then, which only a wait of many microseconds gets to see.
+/// Spins until `done()` is true, without backing off. The papers assume that each thread has a
+/// processor. In case one has not, this yields now and then, but only in a wait of many
+/// microseconds.
 template <class Condition>
 void spin_until(Condition done) noexcept {
   constexpr unsigned kSpinsPerYield = 1024;

@@ -53,7 +53,8 @@ class ThreadIndices {
     return find();
   }
 
-  /// Only a hint, since a thread may start or exit at any time.
+  /// Whether a thread holds the index. It is only a hint, since a thread may start or exit at any
+  /// time.
   bool is_taken(std::size_t index) const noexcept {
     return taken_[index].load(std::memory_order_relaxed);
   }

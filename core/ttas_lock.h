@@ -41,8 +41,8 @@ class TtasLock {
   // [ttas]
 
  private:
-  // The claim is that of core/precedence.h. It shares the lock's byte, which is all that the node
-  // of a durable tree has room for.
+  // The claim works as the flag in core/precedence.h does. It shares the lock's byte, which is all
+  // that the node of a durable tree has room for.
   using State = std::uint8_t;
   static constexpr State kFree = 0;
   static constexpr State kHeld = 1;

@@ -15,9 +15,10 @@ namespace grove::detail {
 
 /// Pins a thread for one update, and shows others that the update is running.
 ///
-/// Its note is one more than the latest generation that the update is known to have seen, or 0
-/// between updates. An update waits only before it takes a lock, and only for older ones, so there
-/// is no deadlock.
+/// It does so through a *note*, a word that each thread has (ThreadNotes::update). That is 0
+/// between updates. During one, it is one more than the latest generation that the update is known
+/// to have seen. An update waits only before it takes a lock, and only for older ones, so there is
+/// no deadlock.
 class UpdatePass {
  public:
   [[gnu::always_inline]] UpdatePass(Generations& generations, EpochDomain& epochs)
@@ -29,7 +30,7 @@ class UpdatePass {
   UpdatePass& operator=(const UpdatePass&) = delete;
   [[gnu::always_inline]] ~UpdatePass() { note(guard, 0); }
 
-  /// A guess, which the structure keeps for this thread.
+  /// Whether this thread's next key is likely to be the least or the greatest in the structure.
   bool& works_at_an_edge() noexcept { return guard.me_.notes.works_at_an_edge; }
 
   /// Settles a generation for a query. A query inside an update comes from the destructor of a

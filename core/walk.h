@@ -78,7 +78,7 @@ class Walk : public std::ranges::view_base {
   std::default_sentinel_t end() const noexcept { return {}; }
 
  private:
-  /// The first is short, since many walks stop early.
+  /// The first batch of entries is short, since many walks stop early.
   static constexpr std::size_t kFirstBatch = 16;
   static constexpr std::size_t kLargestBatch = 256;
 
