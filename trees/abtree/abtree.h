@@ -10,6 +10,12 @@
 ///                     /      |
 ///               [12 10 _]  [20 25 _]         A split that is not yet part of its parent.
 ///
+/// An (a,b)-tree is a B-tree whose nodes have from a to b entries or children. A *relaxed* one may
+/// break its rules for a while: a split leaves a *tagged* node, which is one level too many, and an
+/// erase may leave a node *underfull*, smaller than a. Each is a *violation*, which later steps
+/// mend. OCC is optimistic concurrency control: a reader takes no lock, and instead checks the
+/// leaf's *version*, a counter that is odd while the leaf is being changed.
+///
 /// **Invariants.**
 /// 1. The nodes form a relaxed (a,b)-tree: all leaves have equally many untagged ancestors, and no
 ///    node is larger than b. When no update is running, none is tagged, and none but the root is
@@ -248,7 +254,7 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   }
 
  protected:
-  /// Mends violations whose makers never will, because they crashed or ran out of room.
+  /// Mends the violations that were left by updates that crashed or ran out of memory.
   void repair_everywhere() {
     const auto keys = [&] {
       auto guard = tree_.epochs.pin();
@@ -261,13 +267,13 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     }
   }
 
-  /// For a constructor.
+  /// Fills a new tree with sorted entries. Only for a constructor.
   template <class R>
   void load(R& sorted) {
     tree_.load(SortedEntries<Key, Value>(sorted, tree_.less));
   }
 
-  /// For a constructor whose storage already holds entries.
+  /// Adds to size() the entries that durable storage already held. Only for a constructor.
   void count_stored(std::size_t entries) {
     tree_.epochs.pin().count_entries(static_cast<std::ptrdiff_t>(entries));
   }
@@ -294,14 +300,15 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
       if (Packed<Value>::kBoxed && !found()) return std::nullopt;
       return optional_if<Value>(found(), value.get());
     }
-    /// If not, only `version` means anything.
+    /// Whether no writer changed the leaf during the reading. If one did, only `version` means
+    /// anything.
     bool consistent() const noexcept {
       return Version::is_stable(version) && version == version_after;
     }
   };
 
   // [insert]
-  /// Figures 4 and 10.
+  /// Both forms of insert(). This is Figure 4, with the elimination of Figure 10.
   template <class Source>
   [[gnu::always_inline]] InsertResult<Value> try_add(const Key& key, Source&& value) {
     UpdatePass pass(tree_.generations, tree_.epochs);
@@ -333,7 +340,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     });
   }
 
-  /// For the updates that are never eliminated, since they may always change the tree.
+  /// Locks the key's leaf, and returns `update(writer, match)`. It is for the updates that cannot
+  /// be eliminated, because they may change the tree whether or not the key is present.
   template <class Update>
   std::optional<Value> with_locked_leaf(const Key& key, const Update& update) {
     UpdatePass pass(tree_.generations, tree_.epochs);
@@ -363,7 +371,7 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return {version, match, value, leaf.version().read()};
   }
 
-  /// The paper's searchLeaf.
+  /// Reads the leaf until no writer disturbs a reading. This is the paper's searchLeaf.
   [[gnu::always_inline]] Reading read_consistently(const Leaf& leaf, const auto& key) const {
     for (unsigned tries = 0; tries < kOptimisticReadings; ++tries, leaf.version().read_stable()) {
       if (Reading reading = read_once(leaf, key); reading.consistent()) [[likely]]
@@ -373,7 +381,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   }
   // [read]
 
-  /// The paper tries for ever, but a reader that starves is pinned, and so holds all garbage back.
+  /// The last resort of a reader that writers keep disturbing. The paper tries for ever, but a
+  /// reader that starves stays pinned, and no garbage could be freed meanwhile.
   [[gnu::noinline, gnu::cold]] Reading read_under_lock(const Leaf& leaf, const auto& key) const {
     const std::lock_guard held(leaf.lock);
     return read_once(leaf, key);
@@ -389,7 +398,9 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     }
   }
 
-  /// The record is quicker to read than the slots, so it fits between two changes more often.
+  /// Goes on after a disturbed reading, and takes its answer from the leaf's elimination record if
+  /// that is about `key`. The record is quicker to read than the slots, so writers disturb that
+  /// less often.
   [[gnu::noinline]] Reading read_or_eliminate(const Leaf& leaf, const auto& key,
                                               const Reading& first) const {
     for (unsigned tries = 1; tries < kOptimisticReadings; ++tries) {
@@ -400,14 +411,15 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return read_under_lock(leaf, key);
   }
 
-  /// With elimination an update looks only once: whatever disturbs it may be its chance.
+  /// An update's look at its leaf before it locks. With elimination it looks only once, because the
+  /// writer that disturbs it may be one against which it can be eliminated.
   [[gnu::always_inline]] Reading first_reading(const Leaf& leaf, const Key& key) const {
     return Eliminate == Elimination::kOn ? read_once(leaf, key) : read_consistently(leaf, key);
   }
 
   // [eliminate]
-  /// Figure 10. Takes the lock, unless an insert or erase of `key` has taken effect since `reading`
-  /// began. Then it returns the value that was inserted or erased.
+  /// Takes the lock and returns nothing, unless an insert or erase of `key` has taken effect since
+  /// `reading` began. Then it returns the value that was inserted or erased. This is Figure 10.
   std::optional<Packed<Value>> lock_or_eliminate(LeafLock& lock, const Leaf& leaf, const Key& key,
                                                  const Reading& reading) const {
     for (Backoff backoff; Eliminate == Elimination::kOn && !backoff.overdue(); backoff.wait()) {
@@ -438,7 +450,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return !tree_.less(a, b) && !tree_.less(b, a);
   }
 
-  /// The paper searches the leaf again. That is needless if its version is still the same.
+  /// Where the key is in a leaf that is now locked. The paper searches the leaf again. That is
+  /// needless if its version is still the same.
   Match match_under_lock(const Leaf& leaf, const Key& key, const Reading& reading) const {
     return leaf.version().validate(reading.version) ? reading.match : leaf.find(key, tree_.less);
   }

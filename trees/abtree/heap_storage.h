@@ -1,5 +1,5 @@
 /// @file
-/// The seam between the ABtree's algorithm and the memory that it lives in.
+/// The interface between the ABtree's algorithm and the memory that it lives in.
 
 #pragma once
 
@@ -31,7 +31,8 @@ class HeapStorage {
     return pool_.make<Node>(std::forward<Arguments>(arguments)...);
   }
 
-  /// May throw, to keep the last room for rebalancing.
+  /// Called before a leaf is split. A storage of fixed size may throw here when it is nearly full,
+  /// to keep what is left for rebalancing.
   static void admit_split() noexcept {}
 
   /// Frees a node that no thread can reach.

@@ -36,7 +36,7 @@ class Items : public InlineVector<Item<Key, Value>, Capacity> {
     this->truncate(static_cast<std::size_t>(end - this->begin()));
   }
 
-  /// Their keys should be distinct.
+  /// Sorts the items by key, and returns them. Their keys should be distinct.
   template <class Compare>
   std::span<Element> sorted(const Compare& less) {
     // A leaf is in order when it is made, and stays so under ascending inserts.
@@ -53,7 +53,8 @@ class Items : public InlineVector<Item<Key, Value>, Capacity> {
  private:
   static constexpr std::size_t kCounted = std::min<std::size_t>(Capacity, 32);
 
-  /// An item's place follows from how many keys are greater, which a few vectors tell.
+  /// Puts each item straight into its place, which follows from how many keys are greater. A few
+  /// SIMD comparisons count those.
   std::span<Element> sort_by_counting() noexcept {
     const std::size_t count = this->size();
     std::array<Key, kCounted> keys;
@@ -70,7 +71,8 @@ class Items : public InlineVector<Item<Key, Value>, Capacity> {
     return *this;
   }
 
-  /// Binary insertion, which for so few needs the fewest comparisons and branches on none.
+  /// Binary insertion sort. For so few items it needs the fewest comparisons, and it branches on
+  /// none.
   template <class Compare>
   std::span<Element> sort_by_insertion(const Compare& less) {
     Element* items = this->begin();

@@ -91,8 +91,9 @@ class LeafWriter {
     tree_.journal.record(pass_.ticket, pass_.guard, get().key(slot).get(), std::addressof(before));
   }
 
-  /// If the parent has been replaced, the paper unlocks the leaf and starts again. Keeping the lock
-  /// does as well: the search must end at the same leaf, and only finds its new parent.
+  /// Splits the full leaf to add an entry. If the parent has been replaced, the paper unlocks the
+  /// leaf and starts again. Keeping the lock does as well: the search must end at the same leaf,
+  /// and only finds its new parent.
   [[gnu::noinline]] static void split(Tree& tree, Path path, EpochDomain::Guard& guard,
                                       Unpublished<Key>& key, Unpublished<Value>& value) {
     while (!Rebalancer(tree, guard).split_leaf(path, {key.peek(), value.peek()})) {
@@ -103,8 +104,9 @@ class LeafWriter {
     value.release();
   }
 
-  /// A key's box outlives the pin, even if it has been erased. Work at an edge of the tree splits
-  /// or merges every few updates, so this is when to look out for it.
+  /// Mends the violations on the way to a key. The key stays readable while this thread is pinned,
+  /// even if it has been erased. A thread that works at an edge of the tree splits or merges every
+  /// few updates, so this also has its next search try the edge first.
   [[gnu::always_inline]] void repair(Packed<Key> packed) noexcept {
     const Key& key = packed.get();
     if constexpr (requires { requires Options::kUnevenSplits; }) pass_.works_at_an_edge() = true;

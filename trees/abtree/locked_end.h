@@ -47,7 +47,8 @@ class LockedEnd {
     const Key* hi = nullptr;
   };
 
-  /// Leaves are locked from left to right, so for the right end it first looks where to begin.
+  /// Returns false if the leaves changed and it must try again. Leaves are locked from left to
+  /// right, so for the right end it first finds, without locks, the last leaf that has an entry.
   bool try_to_lock() {
     Stop stop = next_to(nullptr, opposite(end_));
     while (stop.lo != nullptr && stop.path.leaf().size() == 0) stop = next_to(stop.lo, kLeft);

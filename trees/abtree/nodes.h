@@ -57,7 +57,7 @@ struct Routes<NoHints, Keys, Links> {
   Links links{};
 };
 
-/// Its separators and size never change. Its links change only under its lock.
+/// An inner node. Its separators and size never change. Its links change only under its lock.
 template <class Key, class Hints, class Options, class Storage,
           class Base = Node<typename Options::Lock>>
 struct alignas(kLineAligned<Key, typename Options::Lock>) Inner
@@ -95,7 +95,7 @@ struct alignas(kLineAligned<Key, typename Options::Lock>) Inner
   }
 };
 
-/// Unsorted slots, changed in place by the holder of the lock while the version is odd.
+/// A leaf: unsorted slots, changed in place by the holder of the lock while the version is odd.
 ///
 /// The paper empties a slot by writing a reserved key. Here a bit says that it is occupied, so no
 /// key is reserved, and an erased entry stays in its slot until the next change. That makes the
@@ -119,7 +119,7 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
     for (std::size_t slot = 0; slot < items.size(); ++slot) write(slot, items[slot]);
   }
 
-  /// For a leaf that is being filled, and that no other thread has seen.
+  /// Adds an entry to a leaf that is being filled, and that no other thread has seen.
   void append(Item item) noexcept {
     write(size(), item);
     occupied_.store(occupied() << 1 | 1, std::memory_order_relaxed);
@@ -191,8 +191,8 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
     end_change();
   }
 
-  /// Leaves no record. The key is present before and after, so an erase has no instant beside this
-  /// change at which to find it absent.
+  /// Replaces the value in a slot, and leaves no elimination record. The key is present before and
+  /// after, so an erase has no instant beside this change at which to find it absent.
   template <class Storage>
   void overwrite(std::size_t slot, Packed<Value> value, Storage& storage) noexcept {
     begin_change(kNoSlot);

@@ -25,15 +25,17 @@ struct AbTreeOptions : CommonOptions {
   using Lock = TtasLock;
   /// How a node is searched: with SIMD instructions or binary search, or one key after another.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h), and
-  /// strings by four bytes (core/string_hints.h).
+  /// With kFastest: whether inner nodes are searched by a short summary of each key: 16 bits of an
+  /// integer (core/key_hints.h), or four bytes of a string (core/string_hints.h).
   static constexpr bool kHints = true;
-  /// With kFastest: whether leaves find integers and strings by a byte (core/fingerprints.h).
+  /// With kFastest: whether leaves find an integer or a string by one byte of its hash
+  /// (core/fingerprints.h).
   static constexpr bool kFingerprints = true;
-  /// Whether a search asks for a leaf's worth of cache lines as soon as it knows a node's address.
+  /// Whether a search prefetches a node's cache lines as soon as it knows the node's address.
   static constexpr bool kPrefetch = true;
-  /// Whether a split or merge at the end of a node expects more of the same, as from ascending
-  /// keys: see Reshaper. The thread's next searches then try the edge of the tree first.
+  /// Whether a node that overflows at one end is split near that end, and a first or last child is
+  /// merged whenever it fits. That suits ascending keys and queues: see Reshaper. The thread's next
+  /// searches then try the edge of the tree first.
   static constexpr bool kUnevenSplits = true;
   /// Whether a lookup that an insert or erase of its own key disturbs takes its answer from that
   /// update, and so need not read the leaf again (the end of the paper's Section 4).

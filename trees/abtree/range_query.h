@@ -78,8 +78,9 @@ class RangeQuery {
                                  });
   }
 
-  /// The instant is that at which the last leaf was read. A query of one leaf needs no check, for
-  /// the reason that `find` needs none.
+  /// Whether all the leaves were in the tree, with the contents that were copied, at the instant
+  /// when the last one was read. A query of one leaf needs no check, for the reason that `find`
+  /// needs none.
   bool is_undisturbed() const noexcept {
     const auto unchanged = [](const Seen& seen) {
       return seen.leaf->version().validate(seen.version) && !seen.leaf->marked();

@@ -34,7 +34,8 @@
 
 namespace grove::detail::abtree {
 
-/// Each step returns false, having changed nothing, if one of its nodes has been replaced.
+/// Splits leaves and mends violations. Each step returns false, having changed nothing, if one of
+/// its nodes has been replaced.
 template <class Tree>
 class Rebalancer {
   using Key = typename Tree::Key;
@@ -97,7 +98,7 @@ class Rebalancer {
 
   bool parent_is_root(const Path& path) const noexcept { return path.grandparent == tree_.entry(); }
 
-  /// Figure 7.
+  /// Absorbs a tagged node into its parent. This is Figure 7.
   bool fix_tagged(const Path& path) {
     Replacement step(tree_, guard_);
     if (!step.lock({path.node, path.parent, path.grandparent})) return false;
@@ -107,7 +108,8 @@ class Rebalancer {
     return true;
   }
 
-  /// Figure 9, whose line 73 merges where it should distribute and the other way round.
+  /// Merges an underfull node with a sibling, or distributes their contents evenly. This is Figure
+  /// 9, whose line 73 merges where it should distribute and the other way round.
   bool fix_underfull(const Path& path) {
     const std::size_t other = path.index == 0 ? 1 : path.index - 1;
     Node* sibling = tree_.child(*path.parent, other);

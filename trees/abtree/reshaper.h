@@ -20,7 +20,8 @@
 
 namespace grove::detail::abtree {
 
-/// Pools store these numbers. None is 0, so that a zeroed node does not pass for an empty leaf.
+/// What kind a node is. The file of a durable tree stores these numbers. None is 0, so that a
+/// zeroed node does not pass for an empty leaf.
 enum class Kind : std::uint8_t {
   kLeaf = 1,
   kInner,
@@ -87,8 +88,9 @@ class Reshaper {
     return {above_split(two_inner(row, left)), Event::kInnerSplit};
   }
 
-  /// Pools that child of `parent` with the next, one of them being underfull. If there is enough
-  /// for two legal nodes they share it; otherwise they merge, and the parent loses a child.
+  /// Combines the contents of that child of `parent` and the next, one of them being underfull. If
+  /// there is enough for two legal nodes they share it; otherwise they merge, and the parent loses
+  /// a child.
   ///
   ///         (3)                (4)                   (3 | 5)               (5)
   ///     [2] [3 4 5]   -->  [2 3] [4 5]           [2] [3 4]  C   -->  [2 3 4]  C

@@ -108,7 +108,7 @@ class Skeleton {
   /// The sentinel above the root. It has one child and is never replaced.
   Inner* entry() const noexcept { return entry_; }
 
-  /// It is always in the cache, so unlike a child it is not prefetched.
+  /// Returns the root. It is always in the cache, so unlike a child it is not prefetched.
   Node* root() const noexcept { return storage.template follow<Node>(entry_->links[0]); }
 
   [[gnu::always_inline]] Node* child(const Inner& parent, std::size_t index) const noexcept {
@@ -200,7 +200,8 @@ class Skeleton {
   mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval}};
 
  private:
-  /// A node's kind is not known until it has arrived, so this is what both kinds have.
+  /// Whether a node is a leaf is not known until it has been loaded, so a search prefetches the
+  /// size of the smaller kind.
   static constexpr std::size_t kPrefetchBytes = std::min(sizeof(Leaf), sizeof(Inner));
 
   void destroy_subtree(Node* node) noexcept {

@@ -23,7 +23,8 @@ struct Match {
   bool found;
 };
 
-/// The paper's: all the keys, and then all the values. Durable pools store this.
+/// The paper's layout: all the keys, and then all the values. Durable trees store this in their
+/// files.
 template <class Key, class Value, std::size_t Capacity, NodeSearch Method>
 class PlainSlots {
  public:
@@ -75,7 +76,8 @@ class FingerprintedSlots {
     std::uint32_t rest = prints_.candidates(wanted) & occupied;
     if (Packed<Key>::kBoxed && rest == 0) return {0, false};
     // [find]
-    // Whether there is a candidate is a coin toss, so only a second one gets a branch.
+    // Whether there is a candidate is unpredictable, so the first is checked without a branch. With
+    // none, this reads slot 0 and ignores it. Only the rare second candidate takes a branch.
     for (;;) {
       const auto slot = static_cast<std::size_t>(std::countr_zero(rest)) % 32;
       const bool equal = key(slot).load(std::memory_order_acquire).get() == wanted;

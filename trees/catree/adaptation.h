@@ -23,8 +23,9 @@
 
 namespace grove::detail::catree {
 
-/// Each function is given a valid base node whose lock the caller holds. Each allocates and
-/// compares before it changes anything, so an exception leaves the tree as it was.
+/// Splits and joins base nodes. Each function is given a valid base node whose lock the caller
+/// holds. Each allocates and compares before it changes anything, so an exception leaves the tree
+/// as it was.
 template <class Tree>
 class Adaptation {
   using Key = typename Tree::Key;
@@ -36,7 +37,8 @@ class Adaptation {
  public:
   Adaptation(const Tree& tree, EpochDomain::Guard& guard) noexcept : tree_(tree), guard_(guard) {}
 
-  /// Figure 3, lines 16 to 22. The operation is done, so a failure only postpones the adaptation.
+  /// Splits a contended base node, or joins a quiet one (Figure 3, lines 16 to 22). The caller's
+  /// operation is done, so a failure only postpones the adaptation.
   [[gnu::noinline]] void adapt(Base& base) noexcept {
     const bool contended = std::exchange(base.statistics, 0) > Options::kMaxContention;
     const NoCancellation until_done;
@@ -52,8 +54,8 @@ class Adaptation {
     });
   }
 
-  /// Makes the contents the lock holder's alone. Readers or lock-free updaters that saw the lock
-  /// free may still be at work, and no more can start.
+  /// Gives the holder of the lock exclusive use of the node's contents. Readers or lock-free
+  /// updaters that saw the lock free may still be at work, so it waits for them. No more can start.
   void take_contents(Base& base) {
     if constexpr (Tree::kVariant == CaVariant::kReadersWriter) {
       tree_.visitors.wait_until_empty(&base, base.guests);  // For the readers.
@@ -65,8 +67,8 @@ class Adaptation {
     }
   }
 
-  /// Figure 5, for both sides. The base node's keys go to the nearest one across its parent, which
-  /// is spliced out. Returns whether it could do that now.
+  /// Joins a base node with its neighbour (Figure 5, for both sides). The base node's keys go to
+  /// the nearest one across its parent, which is spliced out. Returns whether it could do that now.
   ///
   ///        (c)                  (e)
   ///     [a b]  (e)     -->  [a b c d] [e f]
@@ -117,7 +119,8 @@ class Adaptation {
   // [join]
 
  private:
-  /// See BulkUpdate. A step that is done twice does no harm.
+  /// Applies the undo log that a failed BulkUpdate has left. If this throws, the next holder
+  /// applies the whole log again, which does no harm.
   [[gnu::noinline]] void roll_back(Base& base, typename Tree::UndoLog* log) {
     for (auto step = log->rbegin(); step != log->rend(); ++step) {
       if (step->second) {
@@ -131,8 +134,9 @@ class Adaptation {
     guard_.retire(log);  // Not deleted here, because a value's destructor may use the tree.
   }
 
-  /// An update of a user's structure may take effect and then throw, as it moves a result that we
-  /// do not want anyway.
+  /// Calls `update()`, which should leave the contents with `size` entries. An update of a user's
+  /// structure may take effect and then throw as it moves its result. The result is not needed
+  /// here, so the exception is dropped if the size is right.
   template <class Update>
   static void resize_to(std::size_t size, Base& base, const Update& update) {
     catching_all(update, [&] {
@@ -161,8 +165,9 @@ class Adaptation {
     tree_.events.count(Event::kLeaveLockFree);
   }
 
-  /// Figure 4. It needs no other node's lock, because a valid base node's parent cannot be spliced
-  /// out. Returns the new routing node, or null if the routing nodes are being balanced.
+  /// Splits a base node at `middle` (Figure 4). It needs no other node's lock, because a valid base
+  /// node's parent cannot be spliced out. Returns the new routing node, or null if the routing
+  /// nodes are being balanced.
   ///
   ///     [a b c d]   -->      (c)
   ///                      [a b] [c d]
@@ -187,7 +192,8 @@ class Adaptation {
   }
   // [split]
 
-  /// Lines 15 to 20, where the paper searches from the root. Routing locks are taken upwards.
+  /// Locks and returns the parent of a routing node. This is lines 15 to 20 of Figure 5, where the
+  /// paper searches from the root. Routing nodes are locked from the bottom up.
   static Fork& lock_parent_of(const Fork& fork) noexcept {
     for (;;) {
       Fork& parent = *fork.parent.load();

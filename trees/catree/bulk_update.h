@@ -66,7 +66,8 @@ class BulkUpdate {
 
   void overwrite(std::size_t node, const std::pair<Key, Value>& old, const Value& value) {
     remember(node, old);
-    // So that a rollback, which runs under the lock, does not destroy the new value's last copy.
+    // The log keeps a copy of the new value too. Otherwise a rollback would destroy its last copy
+    // under the lock, and its destructor may use the tree.
     remember(node, {old.first, value});
     held_.all()[node].contents().insert_or_assign(old.first, value);
   }
@@ -100,7 +101,7 @@ class BulkUpdate {
   UpdatePass& pass_;
   std::ptrdiff_t added_ = 0;
   bool committed_ = false;
-  /// They outlive the locks, because the destructor of an erased value may use the tree.
+  /// The logs outlive the locks, because the destructor of an erased value may use the tree.
   std::vector<std::unique_ptr<UndoLog>> logs_;
   HeldBases<Tree> held_;
 };

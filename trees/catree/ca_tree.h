@@ -76,7 +76,7 @@
 namespace grove {
 
 /// What a base node can hold: a sequential Dictionary with the primitives of Queries, that is
-/// constructed from its order and can be cut and glued. If one of these throws, nothing has
+/// constructed from a comparator and can be split and joined. If one of these throws, nothing has
 /// changed.
 template <class S, class Key = typename S::key_type>
 concept CaSequential = Dictionary<S> && requires(S& structure, const S& view, const Key& key) {
@@ -144,8 +144,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     tree_.epochs.pin().count_entries(std::ssize(checked));
   }
 
-  /// Returns null if this variant can run on this machine, and otherwise a predicate that says why
-  /// not.
+  /// Returns null if this variant can run on this machine, and otherwise a phrase that says why
+  /// not, to follow the tree's name in a message.
   static const char* unavailable() noexcept {
     const bool lacking = kVariant == CaVariant::kElided && !Transactions::available();
     return lacking ? "is unavailable: lock elision needs Intel RTM, which this processor lacks"
@@ -154,7 +154,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
   /// Calls `visit` with a pointer to the key's value, or with null, and returns what it returns.
   /// `visit` must not use the dictionary or keep the pointer. Blocking, but each variant other than
-  /// the plain one first tries its own way round the lock.
+  /// kPlain first tries to read without the exclusive lock: see CaVariant.
   template <class Visitor, class K = Key>
   auto lookup(const K& wanted, Visitor visit) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
@@ -170,7 +170,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
           return base.contents.lookup(key, visit);
       } else if constexpr (kVariant == CaVariant::kElided) {
         if (Transactions::begin()) {
-          // Reading the lock puts it in the transaction, which a later locker therefore aborts.
+          // Reading the lock adds it to the transaction's read set, so a thread that takes the lock
+          // later aborts the transaction.
           const Commit commit;
           if (base.lock.try_begin_read() && base.is_readable())
             return base.contents.lookup(key, visit);
@@ -240,7 +241,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       return end == kLeft && !contents.collect({.limit = 1}).empty();
     };
     for (;; tree_.events.count(Event::kRetry)) {
-      // Locks are taken rightwards, so this tells where to begin. It also clears empty nodes away.
+      // Locks are taken from left to right, so a pop of the last entry must know where to begin.
+      // This query tells it, and also removes empty base nodes if it meets many.
       const std::optional<Entry> near = end == kLeft ? this->first() : this->last();
       if (!near) return std::nullopt;
       detail::UpdatePass pass(tree_.generations, tree_.epochs);
@@ -349,8 +351,9 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     ~Commit() { Transactions::commit(); }
   };
 
-  /// Waits for the lock of a lock-free node to be free. Taking it instead would spoil the tickets
-  /// of the others, who would take it in their turn, for ever.
+  /// If the node is in its lock-free state, waits until its lock is free and returns a ticket: the
+  /// lock's sequence number. Taking the lock instead would invalidate the tickets of other threads,
+  /// which would then take it too, and so on for ever.
   static std::optional<std::uint64_t> ticket_if_lock_free(const Base& base) noexcept {
     std::optional<std::uint64_t> ticket;
     if constexpr (kVariant == CaVariant::kLockFree) {
@@ -361,10 +364,13 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   }
 
   // [optimistic]
-  /// Section V-A. Nothing if a writer interfered. The value is immutable, and good while pinned.
+  /// Looks the key up without the lock (Section V-A). Returns nothing if a writer interfered, and
+  /// otherwise a pointer to the value, or null. The value never changes, and stays allocated while
+  /// the thread is pinned.
   std::optional<const Value*> read_optimistically(Base& base, const auto& key) const {
     const auto ticket = base.lock.try_begin_read();
-    // After the ticket: an invalid node's number is even, and never changes again.
+    // Validity is checked after taking the ticket. An invalid node's sequence number is even and
+    // never changes again, so the ticket alone would not show that the node has been replaced.
     if (!ticket || !base.is_readable()) return std::nullopt;
     const auto undisturbed = [&] { return base.lock.validate(*ticket); };
     auto* single = kVariant == CaVariant::kLockFree ? base.single.load() : nullptr;
@@ -431,7 +437,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
                          std::addressof(stored[0].second));
   }
 
-  /// Figure 3. `operation` is applied to the node's contents, or to its lock-free state.
+  /// Applies `operation` to the contents of the key's base node, or to its single entry if it is in
+  /// its lock-free state, and returns the result. This is Figure 3.
   template <class Operation>
   auto apply(const Key& key, Effects effects, const Operation& operation,
              EpochDomain::Guard& guard) {
@@ -459,8 +466,9 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     }
   }
 
-  /// Section V-C. Ends the visit and takes the node back to locking if it needs a second entry, or
-  /// if it is time to see whether the contention has ended.
+  /// Updates a base node in its lock-free state (Section V-C). It ends the visit and takes the node
+  /// back to locking if it needs a second entry, or if it is time to see whether the contention has
+  /// ended.
   template <class Operation>
   auto update_single(detail::catree::SingleEntry<Key, Value>& single, Visit& visit,
                      EpochDomain::Guard& guard, const Key& key, Effects effects,

@@ -29,8 +29,9 @@
 
 namespace grove::detail::catree {
 
-/// It only tries for locks and skips a node that is busy, so its caller may hold some. All that it
-/// counts is a hint: a join is correct whether or not its node is empty.
+/// Finds and joins empty base nodes. It only tries for locks and skips a node that is busy, so its
+/// caller may hold some. All that it counts is a hint: a join is correct whether or not its node is
+/// empty.
 template <class Tree>
 class EmptyNodes {
   using Key = typename Tree::Key;
@@ -87,8 +88,8 @@ class EmptyNodes {
     }
   }
 
-  /// Calls `visit` with each empty node locked. It returns whether it has replaced the node. The
-  /// caller's own operation is done, so an exception only ends the walk early.
+  /// Calls `visit` with each empty node locked. `visit` returns whether it has replaced the node.
+  /// The caller's own operation is done, so an exception only ends the walk early.
   template <class Visit>
   void visit_empty(const Key* lo, const Key* hi, const Visit& visit) noexcept {
     const NoCancellation until_done;

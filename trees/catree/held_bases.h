@@ -28,8 +28,9 @@ class HeldBase {
   HeldBase(const Tree& tree, EpochDomain::Guard& guard, Base& base, bool disturbed = false) noexcept
       : adaptation_(tree, guard), empty_nodes_(tree, guard), base_(&base), waited_(disturbed) {
     if (base.lock.try_lock()) {
-      // The locks are unfair. Overtaking a waiter counts as the wait that a fair one would have
-      // made it, or a busy holder would hide the contention.
+      // The locks are unfair, so a busy thread can take one again and again without waiting, which
+      // would hide the contention. So overtaking a waiter counts as waiting, as it would have had
+      // to with a fair lock.
       waited_ = waited_ || base.waiters.load(std::memory_order_relaxed) > 0;
       return;
     }
@@ -64,8 +65,9 @@ class HeldBase {
     return base_->contents;
   }
 
-  /// An operation that spans base nodes would rather they were one. It counts towards joins, and
-  /// does not adapt while it holds several locks.
+  /// Says that the operation holds other base nodes too. It would be faster if they were one, so it
+  /// lowers this node's score, towards a join. It does not adapt the tree while it holds several
+  /// locks.
   void set_one_of_several() noexcept { alone_ = false; }
 
   /// Has the node checked for emptiness when it is released: see EmptyNodes.

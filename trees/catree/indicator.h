@@ -15,16 +15,17 @@
 
 namespace grove::detail::catree {
 
-/// The paper's non-zero indicator (Section V-C), which is also the reader indicator of its
-/// readers-writer lock. A visitor writes only a line of its own, and whoever takes the lock reads
-/// them all.
+/// A *visitor* is a thread that is in a base node without its lock. This is the paper's non-zero
+/// indicator (Section V-C), which is also the reader indicator of its readers-writer lock. A
+/// visitor writes only a cache line of its own, and whoever takes the lock reads them all.
 ///
 /// The paper gives each base node a line for each core. A thread is in one node at a time, so here
 /// the whole tree has a line for each thread, which names that node.
 ///
-/// With many threads, reading all those lines would cost an update a miss for each. So a node that
-/// is locked often also has a GuestBook, which readers sign once between two updates, and the
-/// update reads only the lines of those who have.
+/// With many threads, reading all those lines would cost an update a cache miss for each. So a node
+/// that is locked often also has a GuestBook, with a bit for each thread. A reader *signs* it by
+/// setting its bit, unless that is set already. An update clears the bits, and reads only the lines
+/// of the threads that had signed.
 class Indicator {
   struct Visitor {
     std::atomic<const void*> node = nullptr;
@@ -32,10 +33,11 @@ class Indicator {
   };
 
  public:
-  /// A bit for each thread, from the first that signs.
+  /// A bit for each thread index from `first_signer` on. Threads beyond its 256 bits do not sign.
   using GuestBook = std::array<std::atomic<std::uint64_t>, 4>;
 
-  /// @param first_signer So few threads are quicker to look at than to keep track of.
+  /// @param first_signer Threads with a lower index do not sign, and an update always reads their
+  ///     lines. For so few threads that is quicker than keeping the book.
   explicit Indicator(std::size_t first_signer = 4) noexcept : first_signer_(first_signer) {}
 
   /// Keeps the calling thread inside. It must then check the node's lock. Visits do not nest.
@@ -80,7 +82,7 @@ class Indicator {
     Visitor* me_;
   };
 
-  /// The caller has just taken the node's lock.
+  /// Waits until no visitor is in the node. The caller has just taken the node's lock.
   void wait_until_empty(const void* node) noexcept {
     fence<std::memory_order_seq_cst>();  // With Visit().
     wait_for(node, 0, kMaxThreads);

@@ -39,8 +39,9 @@ struct CaTreeOptions : CommonOptions {
   /// It is joined with a neighbour when its measure falls below this.
   static constexpr int kMinContention = -1000;
 
-  /// By how many levels a path may exceed twice the logarithm of the number of base nodes, and by
-  /// how many the empty base nodes may exceed twice the others, before the tree mends that.
+  /// How much disorder is tolerated. With n base nodes, the routing nodes are rebalanced when a
+  /// path is longer than 2 log2(n) + kSlack. Empty base nodes are removed when there are more than
+  /// twice as many as the others, plus kSlack.
   static constexpr std::size_t kSlack = 8;
 
   /// After this many lock-free updates, a thread takes the base node of the last one back to

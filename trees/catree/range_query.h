@@ -67,13 +67,15 @@ class RangeQuery {
     return tree_.base_from(sweep_.hi, sweep_.keep_hi ? kRight : kLeft);
   }
 
-  /// Tried once. If at the end no node's number has changed, there was an instant when all were
-  /// unlocked and held what was read.
+  /// Reads the nodes once without locks, and returns whether the result is valid. If at the end no
+  /// node's sequence number has changed, there was an instant when all were unlocked and held what
+  /// was read.
   bool collect_optimistically() {
     std::vector<std::pair<const Base*, std::uint64_t>> seen;
     for (const Base* base = &nearest();; base = &tree_.base_from(reached_, sweep_.toward)) {
       const auto ticket = base->lock.try_begin_read();
-      // Lock-free updates leave the number as it is.
+      // Lock-free updates do not change the sequence number, so a node in that state cannot be read
+      // so.
       if (!ticket || !base->is_readable() || base->single.load() != nullptr) return false;
       seen.emplace_back(base, *ticket);
       const auto undisturbed = [&] { return base->lock.validate(*ticket); };

@@ -76,7 +76,7 @@ class RouteBalancer {
     return path;
   }
 
-  /// The root is one, if no lower node is.
+  /// The lowest node of the path that is too high for the size of its subtree, or else the root.
   static Route& scapegoat(const Path& path) noexcept {
     std::size_t bases = 1;
     for (std::size_t i = path.size() - 2;; --i) {

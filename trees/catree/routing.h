@@ -100,7 +100,8 @@ class Routing {
 
   using Sequential = typename Contents<typename Options::template Sequential<Key, Value, Compare>,
                                        kOptimistic>::Type;
-  /// Whoever goes round the lock needs to read whether it is held, which a SeqLock allows.
+  /// A thread that reads without taking the lock needs to read whether it is held, which a SeqLock
+  /// allows.
   using Lock = std::conditional_t<kVariant == CaVariant::kPlain, TtasLock, SeqLock>;
 
   struct Route : Fork {
@@ -108,7 +109,7 @@ class Routing {
     const Key key;  ///< Smaller keys are on the left.
   };
 
-  /// Its range of keys never changes: to change that, it is replaced.
+  /// A base node. Its range of keys never changes: to change that, it is replaced.
   struct alignas(kLineAligned<Key, Sequential>) Base : Node {
     Base(const Routing& tree, Fork* above, const Key* lo, const Key* hi)
         : Node(true), contents(tree.make_contents()), parent(above), bounds_{copy(lo), copy(hi)} {}
@@ -161,7 +162,8 @@ class Routing {
 
   Node* root() const noexcept { return head_.child(kLeft); }
 
-  /// Figure 3, lines 4 to 8. If the node turns out to be valid, it is the one for `key`.
+  /// Searches for the base node of `key` (Figure 3, lines 4 to 8). If the node turns out to be
+  /// valid, it is the one for `key`.
   Base& base_for(const auto& key) const {
     return descend(root(), [&](const Key& separator) { return !less(key, separator); });
   }

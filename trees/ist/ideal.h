@@ -53,8 +53,8 @@ class Ideal {
 
   explicit Ideal(NodePool& pool) noexcept : pool_(pool) {}
 
-  /// Copies the entries, so the new subtree shares nothing with where they came from. Its depth is
-  /// O(log log n), since each level takes a square root.
+  /// Returns the ideal tree over sorted entries. It copies them, so the new subtree shares nothing
+  /// with where they came from. Its depth is O(log log n), since each level takes a square root.
   Built over(std::span<const Entry> entries, bool is_root = false) const {
     if (entries.empty()) return Built(pool_, plain_word(Kind::kEmpty));
     if (entries.size() == 1) {
@@ -90,8 +90,8 @@ class Ideal {
     return Built(pool_, word_of(node.release()));
   }
 
-  /// A node with fewer separators than `old`, which is due for rebuilding when that would have
-  /// been.
+  /// Returns the node that replaces `old` in a pruning, with its children still to be set. It
+  /// inherits what is left of the old node's budget, so that pruning does not put off a rebuild.
   typename Node::Owned pruned(const Node& old, std::span<const Entry> separators) const {
     const std::uint64_t used = old.multicounter ? old.multicounter->estimate() : old.updates.load();
     typename Node::Owned node =
@@ -103,20 +103,24 @@ class Ideal {
 
  private:
   static void add_multicounter(Node& root) {
-    // Its estimate moves in steps of one for each cell, which must be small beside the budget.
+    // A multicounter's estimate is a multiple of its number of cells, so it is too coarse unless
+    // the budget is much larger than that.
     if (Options::kRootMultiCounter && !Options::kSampledCounts &&
         root.budget >= 8 * counter_cells()) {
       root.multicounter = std::make_unique<MultiCounter>(counter_cells());
     }
   }
 
+  /// The *budget* of a new subtree with `size` keys: after how many updates it is due for
+  /// rebuilding.
   static std::size_t budget(std::size_t size) noexcept {
     const std::size_t share = (size + Options::kRebuildDivisor - 1) / Options::kRebuildDivisor;
     return size > Options::kFlatSize ? share * Options::kPatience
                                      : std::max(share, std::min(Options::kPatience, size));
   }
 
-  /// An ideal node has as many children as each has keys.
+  /// How many cache lines of a child a search should prefetch. An ideal node has about as many
+  /// children as each of them has keys, so its degree tells their size.
   static std::uint8_t lines_to_prefetch(std::size_t degree, bool is_root) noexcept {
     constexpr std::size_t kMost = 24;  // About as many as a core can wait for at once.
     const bool flat = degree <= Options::kFlatSize;

@@ -31,7 +31,7 @@ class Line {
     gap_ = std::max(std::abs(distance(keys.front(), keys.back())), gaps * kLeastGap) / gaps;
   }
 
-  /// An index into `keys`, which must not be empty.
+  /// Returns the index at which the line expects `key`. `keys` must not be empty.
   std::size_t guess(std::span<const Key> keys, Key key) const noexcept {
     const Real along =
         keys.back() < keys.front() ? distance(key, keys.front()) : distance(keys.front(), key);
@@ -81,7 +81,7 @@ class Line<Key> {
  private:
   __extension__ using Wide = unsigned __int128;
 
-  /// From the first key, in the direction of the second; 0 for a key on its other side.
+  /// How far `key` is from the first key, in the direction of the order; 0 if it comes before it.
   static std::uint64_t distance(std::span<const Key> keys, Key key) noexcept {
     const auto gap = static_cast<std::uint64_t>(key) - static_cast<std::uint64_t>(keys[0]);
     if (keys.size() > 1 && keys[1] < keys[0]) [[unlikely]]
@@ -95,8 +95,9 @@ class Line<Key> {
 // [gallop]
 /// How many of the sorted keys are at most `key`, looking first around `guess`.
 ///
-/// The paper scans from the guess, which takes √n steps on clustered keys. This doubles its stride
-/// until it has passed the answer and then bisects, so it takes twice the logarithm of the error.
+/// The paper scans from the guess, which takes √n steps on clustered keys. This is an exponential
+/// (galloping) search. It doubles its stride until it has passed the answer and then bisects, so it
+/// takes twice the logarithm of the error.
 template <class Key, class Compare>
 std::size_t gallop(std::span<const Key> keys, std::size_t guess, Key key, const Compare& less) {
   const auto at_most = [&](Key other) { return !less(key, other); };
@@ -115,7 +116,8 @@ std::size_t gallop(std::span<const Key> keys, std::size_t guess, Key key, const 
 }
 // [gallop]
 
-/// As gallop(). Most guesses are off by only a few keys, so it first tries those without branches.
+/// As gallop(). Most guesses are off by only a few keys, so it first compares the 16 keys around
+/// the guess with SIMD instructions.
 template <NodeSearch Method, class Key, class Compare>
 [[gnu::always_inline]] inline std::size_t search_from(std::span<const Key> keys, std::size_t guess,
                                                       Key key, const Compare& less) {

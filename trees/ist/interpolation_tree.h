@@ -8,6 +8,12 @@
 ///             _  v  v v   _  v  |  _   [65] v v v     Flat nodes hold their first values inline.
 ///                            (50 55)                  Later inserts hang below them.
 ///
+/// C-IST stands for concurrent interpolation search tree. A node has a *slot* for each child: a
+/// word that holds nothing, one entry, or another node. A node that was built over few keys is
+/// *flat*: it has a slot for each of them, and keeps their values *inline*, in the node itself.
+/// Other nodes are *wide*. Slots change by DCSS, a CAS that also checks a second word
+/// (core/dcss.h).
+///
 /// **Invariants.**
 /// 1. A node's separators never change, and the range of keys that a slot covers never shrinks. A
 ///    key is in the one slot that covers it and holds no inner node.
@@ -74,8 +80,8 @@ template <class Key>
 concept ArithmeticKey = std::is_arithmetic_v<Key>;
 
 /// A lock-free Dictionary of numbers, for large sets that are mostly read. Not for many updates,
-/// nor where one may not be slow: now and then an update rebuilds the whole tree, which takes time
-/// and memory in proportion to its size.
+/// nor where every update must be quick: now and then an update rebuilds the whole tree, which
+/// takes time and memory in proportion to its size.
 ///
 /// All operations are lock-free. Updates cannot starve a query. Every operation
 /// throws std::invalid_argument for a key that is NaN.
@@ -134,7 +140,8 @@ class InterpolationTree
   /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
   /// lookup is linearized by itself, so the results are no snapshot.
   std::vector<std::optional<Value>> find_many(std::span<const Key> keys) const {
-    // A node takes two steps: its header tells where in it the key should be.
+    // Each node takes two steps. The first reads its header, guesses where the key is and
+    // prefetches that part. The second searches there.
     struct Cursor {
       Position at;
       bool has_guessed;
@@ -215,7 +222,8 @@ class InterpolationTree
     using Result = std::optional<std::pair<Key, Value>>;
     bool is_empty = false;
     const auto begin = [&] {
-      // Any guess will do, since the DCSS checks it. Only emptiness needs a linearizable query.
+      // An unchecked pass is enough to find the outermost key, since the DCSS checks that it still
+      // is. Only emptiness needs a linearizable query.
       const Sweep<Key> outermost{.toward = opposite(end), .limit = 1};
       std::vector<std::pair<Key, Value>> found;
       {
@@ -382,7 +390,8 @@ class InterpolationTree
     return found.empty();
   }
 
-  /// Figure 2. `decide(change)` gives the result, and the slot's new contents if there are any.
+  /// Repeats an update until it commits (Figure 2). `decide(change)` gives the result, and the
+  /// slot's new contents if there are any.
   template <class Decide>
   auto update(Key key, const Decide& decide) {
     return detail::until_committed([&] { return Change(*this, key); }, decide,
@@ -422,8 +431,9 @@ class InterpolationTree
     return true;
   }
 
-  /// Usually a slot that has changed means that another thread has taken the rebuild on. But a
-  /// pruning moves the due node to a new parent as it is, so the path to `key` is checked again.
+  /// Rebuilds the subtree in the slot `due`. Usually a slot that has changed means that another
+  /// thread has taken the rebuild on. But a pruning moves the due node to a new parent as it is, so
+  /// the path to `key` is checked again.
   void rebuild(const Position& due, Key key, EpochDomain::Guard& guard) noexcept {
     std::optional<Position> next = due;
     tree_.repairs.run([&] {
@@ -444,12 +454,15 @@ class InterpolationTree
     });
   }
 
-  /// Lines 19 to 27. Returns the slot of the highest node that is due for rebuilding, or null.
+  /// Counts an update in each node of its path (lines 19 to 27). Returns the slot of the highest
+  /// node that is due for rebuilding, or null.
   static const Position* count_update(const Path& path, std::uint64_t random) noexcept {
     const Position* due = nullptr;
     for (const Position& above : path) {
       Node& node = *above.below();
-      // One update in `weight` counts for them all, which takes 64 to 128 samples to the budget.
+      // With sampling, an update is counted only with probability 1 / `weight`, and then adds
+      // `weight`. The count stays right on average, and the node is written far less often. The
+      // weight is chosen so that 64 to 128 counted updates use up the budget.
       const std::uint32_t weight =
           Options::kSampledCounts ? std::bit_floor(node.budget / 64 | 1) : 1;
       if ((random & (weight - 1)) != 0) continue;

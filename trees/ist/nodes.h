@@ -111,7 +111,8 @@ class Inner {
   /// Owns the node, but not its children.
   using Owned = std::unique_ptr<Inner, Free>;
 
-  /// Unless it inlines values, the slots of the entries are kUnbuilt.
+  /// Returns a flat node over the entries. Unless it inlines values, the slots of the entries are
+  /// kUnbuilt.
   static Owned make_flat(NodePool& pool, std::span<const Entry> entries, std::size_t budget) {
     Owned node = make(pool, entries, true, budget);
     node->slot(0).store(plain_word(Kind::kEmpty), std::memory_order_relaxed);
@@ -122,7 +123,7 @@ class Inner {
     return node;
   }
 
-  /// Its children are kUnbuilt.
+  /// Returns a wide node with these separators. Its children are kUnbuilt.
   static Owned make_wide(NodePool& pool, std::span<const Entry> separators, std::size_t budget) {
     return make(pool, separators, false, budget);
   }
@@ -156,8 +157,9 @@ class Inner {
     return partition_point(keys().data(), key_count_, [&](Key other) { return !less(key, other); });
   }
 
-  /// Starts loading all of a child, if it is near the size that it was built with. Otherwise its
-  /// header would be one miss, and the key that the header points out another.
+  /// Starts loading all of a child, if it is near the size that it was built with. Without this, a
+  /// search would take one cache miss for the child's header, and only then another for the key
+  /// that it guesses from the header.
   [[gnu::always_inline]] void prefetch_child(Word child) const noexcept {
     if (kind_of(child) >= Kind::kEmpty) return;
     for (std::size_t line = 0; line < child_lines; ++line) {

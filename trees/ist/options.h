@@ -15,10 +15,11 @@ namespace grove {
 struct InterpolationOptions : CommonOptions {
   /// Up to this many keys make one flat node, and more make a node of degree √n. At least 2.
   static constexpr std::size_t kFlatSize = 128;
-  /// A subtree is rebuilt once it has had this fraction of its initial size in updates: 1/4.
+  /// A subtree that was built with n keys is rebuilt after n / kRebuildDivisor inserts and erases.
   static constexpr std::size_t kRebuildDivisor = 4;
-  /// A subtree too large to be flat waits this many times as long, and a tiny one for this many
-  /// updates. Rebuilding the flat nodes is what keeps most keys near the top. Keep it below
+  /// A subtree that is too large to be flat is rebuilt only after kPatience times as many updates.
+  /// A flat one waits for at least kPatience updates, or for as many as it has keys if that is
+  /// fewer. Rebuilding the flat nodes is what keeps most keys near the top. Keep it below
   /// kRebuildDivisor, or a subtree can be emptied without ever being rebuilt.
   static constexpr std::size_t kPatience = 3;
   /// Whether a large node counts only a random sample of the updates below it, so that they seldom
@@ -32,10 +33,11 @@ struct InterpolationOptions : CommonOptions {
   static constexpr std::size_t kCounterCells = 0;
   /// With kFastest, the keys around the interpolated guess are compared all at once.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// Whether a search asks for all of a small node's cache lines as soon as it knows the address.
+  /// Whether a search prefetches all of a small node's cache lines as soon as it knows the address.
   static constexpr bool kPrefetch = true;
-  /// Off, because nodes that all grow in step leave a pool full of holes: a large tree is about a
-  /// sixth faster with it, and takes up to half as much memory again.
+  /// Whether nodes come from a pool on huge pages. It is off here, because the nodes all grow at
+  /// about the same pace, so the pool fills with freed blocks that are too small to reuse. With it,
+  /// a large tree is about a sixth faster, and takes up to 50% more memory.
   static constexpr bool kHugePages = false;
 
   struct Paper;

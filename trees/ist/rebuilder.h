@@ -1,5 +1,6 @@
 /// @file
-/// Replaces a worn subtree by an ideal one, without locks (Figures 3, 5 and 6 of the paper).
+/// Replaces a subtree that has had many updates by an ideal one, without locks (Figures 3, 5 and 6
+/// of the paper).
 ///
 ///     1. announce        2. freeze, count     3. build              4. swing
 ///
@@ -97,7 +98,8 @@ class Rebuilder {
     }
   }
 
-  /// The keys of an empty slot pass to its left neighbour, or at the start to the right one.
+  /// Builds a copy of the target without its empty slots. The key range of an empty slot passes to
+  /// its left neighbour, or at the start to the right one.
   void prune(Record& record) {
     Node& old = *record.target;
     Word unfrozen = 0;
@@ -129,9 +131,10 @@ class Rebuilder {
     }
   }
 
-  /// The paper's markAndCount. Its slots are read through DCSS, unlike line 51: an update that saw
-  /// the status just before it was set can still succeed just after. It also goes through the
-  /// Rebuilds of lower nodes, whose keys Figure 3 forgets.
+  /// Freezes every node of a subtree, and returns how many keys it holds. This is the paper's
+  /// markAndCount. Its slots are read through DCSS, unlike line 51: an update that saw the status
+  /// just before it was set can still succeed just after. It also goes through the Rebuilds of
+  /// lower nodes, whose keys Figure 3 forgets.
   // [freeze]
   std::size_t freeze(Node& node) noexcept {
     Word status = node.status.load();
@@ -159,8 +162,9 @@ class Rebuilder {
   }
   // [freeze]
 
-  /// Figure 6. The top is published with all its separators, which the paper's builders write one
-  /// by one: so they are never written while a search reads them.
+  /// Builds the new subtree together with any other helpers (Figure 6). The paper's builders write
+  /// the separators of its top node one by one. Here that node is published with all of them, so
+  /// they are never written while a search reads them.
   // [build]
   void build_together(Record& record, std::size_t size) {
     const Shares shares(size);
@@ -195,7 +199,8 @@ class Rebuilder {
     offer(slot, size == 0 ? tree_.fresh_empty() : tree_.ideal().over(entries, root), size, since);
   }
 
-  /// A plain CAS will do: the slot is unbuilt only before the new subtree is in the tree.
+  /// Puts `built` into the slot, unless another thread has filled it. A plain CAS will do: the slot
+  /// is unbuilt only before the new subtree is in the tree.
   void offer(Slot& slot, Built built, std::size_t keys, auto since) noexcept {
     Word unbuilt = kUnbuilt;
     const bool used = slot.compare_exchange_strong(unbuilt, built.word());

@@ -68,7 +68,8 @@ struct State {
   /// A number, never 0, that no call has returned before.
   Word unique_number() { return ++numbers_.local() * kMaxThreads + numbers_.index(); }
 
-  /// An empty slot unlike any other.
+  /// A word for an empty slot that no slot has held before, so that a query can tell it has
+  /// changed.
   Built fresh_empty() { return Built(pool, plain_word(Kind::kEmpty, unique_number())); }
 
   /// Frees a finished rebuild and what it replaced. The new nodes are in the tree, and so are the
@@ -88,7 +89,7 @@ struct State {
   NodePool pool{Options::kHugePages};
   mutable Dcss dcss;
   Journal<Key, Value, Options> journal;
-  /// Three epochs, for the slots that a pop has its DCSS watch.
+  /// Garbage waits three epochs, because a helper of a pop's DCSS reads the slots that it watches.
   mutable EpochDomain epochs{{.collect_interval = Options::kCollectInterval, .grace = 3}};
   [[no_unique_address]] EventCounter<Options::kCountEvents> events;
   [[no_unique_address]] CostMeter<Options::kCountEvents> costs;

@@ -67,7 +67,7 @@ struct AbNodes {
       for (std::size_t i = 0; i < size(); ++i) items.push_back(borrow(keys[i], values[i]));
     }
 
-    /// Integers are searched as fast without.
+    /// A leaf has hints only for strings. Integers are searched as fast without them.
     [[no_unique_address]] std::conditional_t<std::is_same_v<Hints, StringHints>, Hints,
                                              abtree::NoHints> hints;
     abtree::SortedKeys<Key, Options::kMaxSize> keys;
@@ -108,7 +108,8 @@ struct AbNodes {
     return node.is_leaf() ? static_cast<const Leaf&>(node).size() : node.degree();
   }
 
-  /// Lets a Reshaper work under the template: each node that it reads is taken.
+  /// Lets a Reshaper work under the tree update template. Each node that it reads is passed to
+  /// TreeUpdate::take(), so that the SCX replaces it.
   class Builder {
     using Row = typename Inner::Row;
     using Items = typename Leaf::Items;

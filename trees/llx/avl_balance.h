@@ -13,8 +13,9 @@
 
 namespace grove::detail::llx {
 
-/// A node claims a `height`. Its children justify one more than the greater of their claims, and a
-/// leaf justifies 0. The `tag` is the excess of the claim, and is at least -1.
+/// A node *claims* a `height`, which may be wrong. Its *justified* height is 0 for a leaf, and
+/// otherwise one more than the greater of its children's claims. The `tag` is the claimed height
+/// minus the justified one, and is at least -1.
 struct AvlLabel {
   std::int16_t height;
   std::int16_t tag;
@@ -59,7 +60,8 @@ class AvlBalance : Rewrite<Nodes> {
   static void mend(Update& update, const typename Nodes::Path& path) {
     const Side far = opposite(path.side);
     const Node* sibling = Nodes::peek(path.parent, far);
-    // A sibling that is higher than it claims goes first: it could tilt the parent by three.
+    // If the sibling is higher than it claims, its tag is mended first. Otherwise the heights of
+    // the parent's two subtrees could come to differ by three, which one rotation cannot mend.
     const bool sibling_first = tag(path.node) > 0 && tag(sibling) < 0;
     const Node* x = sibling_first ? sibling : path.node;
     const Side side = sibling_first ? far : path.side;

@@ -70,8 +70,8 @@ struct BinaryNodes {
   }
 };
 
-/// An update seen in a mirror or not. Its two children are *near* and *far*, so code that is
-/// written for "near is left" serves for the mirror image too.
+/// Builds the new nodes of an update. It calls a node's two children *near* and *far*, and is told
+/// which side is near. So code that is written for "near is left" serves for the mirror image too.
 template <class Nodes>
 class Rewrite {
   using Node = typename Nodes::Node;

@@ -35,7 +35,8 @@ class ChromaticBalance {
   }
 
   // [mend]
-  /// Tries one step against the violation at the end of the path, which must be its first.
+  /// Tries one step against the violation at the end of the path, which must be the first violation
+  /// on that path.
   static void mend(Update& update, const Path& path) {
     if (red(path.node)) return mend_red_red(update, path);
 

@@ -7,6 +7,9 @@
 /// nodes to replace them, and swings one link with an SCX. A tree whose updates all do so is
 /// linearizable and lock-free, and its author writes only sequential code: see TreeUpdate.
 ///
+/// LLX takes a snapshot of a node's links. SCX changes one link if none of the snapshots is out of
+/// date, and *finalizes* the removed nodes so that they never change again: see core/llx_scx.h.
+///
 /// **Invariants.** A node is finalized exactly when it leaves the tree, and never returns. The tree
 /// is what it would be if the updates had run one by one, in the order of their SCXs.
 ///
@@ -125,7 +128,8 @@ class DownTree {
     guard.count_entries(static_cast<std::ptrdiff_t>(entries));
   }
 
-  /// Returns the number of entries by what the updates have reported. It is exact at rest.
+  /// Returns the number of entries, as the updates have counted them through TreeUpdate::report().
+  /// It is exact while no update runs.
   std::size_t size() const noexcept { return state_.domain.epochs().entry_count(); }
 
   /// Destroys the removed nodes that no running operation can reach. It waits for no thread.

@@ -59,11 +59,11 @@ struct LockFreeAbTreeOptions : DownTreeOptions {
   static constexpr std::size_t kMaxSize = 30;
   /// How a node is searched.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// Whether inner nodes route by a part of each key.
+  /// Whether inner nodes are searched by a short summary of each key.
   static constexpr bool kHints = true;
-  /// Whether a search asks for a node's cache lines early.
+  /// Whether a search prefetches a node's cache lines as soon as it knows the node's address.
   static constexpr bool kPrefetch = true;
-  /// Whether a split at the end of a node expects ascending keys.
+  /// Whether a node that overflows at one end is split near that end, which suits ascending keys.
   static constexpr bool kUnevenSplits = true;
 
   struct Paper;
@@ -196,8 +196,8 @@ class LockFreeAbTree
   }
 
   /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
-  /// Lock-free. An insert beyond that entry would replace its leaf, so the SCX finds it still
-  /// outermost.
+  /// Lock-free. An insert beyond that entry would replace its leaf and so fail the SCX. So if the
+  /// SCX succeeds, the entry was still the outermost.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     using Result = std::optional<std::pair<Key, Value>>;
     const auto route = [end](const Inner& node) { return end == kLeft ? 0 : node.degree() - 1; };
@@ -258,7 +258,8 @@ class LockFreeAbTree
     std::size_t index = 0;  ///< Of `node` among the children of `parent`.
   };
 
-  /// Where a key is, or belongs: the one entry, or the none, from `begin` up to `end`.
+  /// Where a key is in its leaf: at `begin` if `end` is one more. If the two are equal, the key is
+  /// absent and belongs there.
   struct Place {
     const Inner* parent;
     const Leaf* leaf;
@@ -386,7 +387,8 @@ class LockFreeAbTree
     });
   }
 
-  /// Returns whether there was a violation. It is the first, so its parent is sound.
+  /// Tries one step against the first violation on the route, and returns whether there was one.
+  /// Since it is the first, its parent is neither tagged nor underfull.
   template <class Route>
   static bool mend_first_violation(Update& update, const Route& route) {
     Path path{update.root()};

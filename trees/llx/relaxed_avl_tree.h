@@ -1,6 +1,7 @@
 /// @file
-/// A lock-free AVL tree with relaxed balance, after Larsen (1994): slide 37's evidence that a
-/// second balanced tree is little work. All that is new is trees/llx/avl_balance.h.
+/// A lock-free AVL tree with relaxed balance, after Larsen (1994). Slide 37 of the talk (see
+/// trees/llx/down_tree.h) uses it to show that a second balanced tree is little work. All that is
+/// new is trees/llx/avl_balance.h.
 ///
 /// An AVL update changes heights all the way up. Here it may instead lie: the nodes that it
 /// installs claim the height of those that they replace, and a *tag* records the size of the lie.

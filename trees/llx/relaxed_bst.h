@@ -5,15 +5,17 @@
 ///     insert 7:    [5]   -->    (7)          erase 5:    (7)     -->    S'
 ///                             [5] [7]                  [5]  S
 ///
-/// Entries are in the leaves. An update replaces one or three nodes and may leave a *violation* of
-/// the balance where it did. Then it cleans up: it walks towards its key and mends the first
-/// violation that it meets, until it meets none. A step removes a violation or moves it up, and no
-/// step moves one off the path of the key that caused it. So there are no more violations than
-/// running updates.
+/// *Leaf-oriented* means that entries are in the leaves, and inner nodes only guide searches. A
+/// *label* is what the balance needs in each node: a weight, or a height and a tag. An update
+/// replaces one or three nodes and may leave a *violation* of the balance where it did. Then it
+/// cleans up: it walks towards its key and mends the first violation that it meets, until it meets
+/// none. A step removes a violation or moves it up, and no step moves one off the path of the key
+/// that caused it. So there are no more violations than running updates.
 ///
-/// The paper begins each round of the cleanup at the root. With `kResumesCleanup` it begins a few
-/// levels above the last change. A violation cannot get past that *anchor* unless a step replaces
-/// it, so the cleanup is done when the path below an anchor that is still in the tree has none.
+/// The paper begins each round of the cleanup at the root. With `kResumesCleanup` it begins at an
+/// *anchor*, a node a few levels above the last change. A violation cannot move above the anchor
+/// unless a step replaces that node. So the cleanup is done when the path below the anchor has no
+/// violation and the anchor is still in the tree.
 
 #pragma once
 
@@ -56,7 +58,7 @@ struct RelaxedBstOptions : DownTreeOptions {
   /// With 0, each update mends the violation that it makes. With more, an update cleans its path
   /// only if it met that many on its way down. That saves steps, and adds as much to the height.
   static constexpr unsigned kAllowedViolations = 0;
-  /// Whether a search asks for both children of a node while it compares its key.
+  /// Whether a search prefetches both children of a node while it compares its key.
   static constexpr bool kPrefetch = true;
   /// Whether the cleanup goes on near its last step, and does not search from the root each time.
   static constexpr bool kResumesCleanup = true;
@@ -162,8 +164,8 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   }
 
   /// Removes the entry at one end, as pop_first() or pop_last(), and returns it, if there is any.
-  /// Lock-free. An insert beyond the outermost leaf would replace that leaf, so the SCX finds it
-  /// still outermost.
+  /// Lock-free. An insert beyond the outermost leaf would replace that leaf and so fail the SCX. So
+  /// if the SCX succeeds, the leaf was still the outermost.
   std::optional<std::pair<Key, Value>> pop(Side end) {
     using Result = std::optional<std::pair<Key, Value>>;
     return update([end](const Node*) { return end; },
@@ -182,8 +184,8 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   /// removed them. It waits for no thread.
   void reclaim() { tree_.reclaim(); }
 
-  /// Checks the invariants of the whole tree, and returns the first that is broken. With no
-  /// violations allowed, this proves the strict tree: red-black, or AVL.
+  /// Checks the invariants of the whole tree, and returns the first that is broken. If
+  /// `kAllowedViolations` is 0, that includes being a strict red-black or AVL tree.
   Validation validate() const {
     const bool strict = Options::kAllowedViolations == 0 && !repairs_.abandoned();
     return tree_.read([&](const Node* root) { return Inspector::validate(root, less_, strict); });
@@ -211,7 +213,7 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   }
 
  protected:
-  /// For a constructor.
+  /// Fills a new tree with sorted entries. Only for a constructor.
   template <class R>
   void load(R& range) {
     const SortedEntries<Key, Value> sorted(range, less_);
@@ -356,7 +358,8 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   }
 
   // [cleanup]
-  /// One round of slide 29. Returns whether another is needed.
+  /// Tries one step against the first violation on the route, which is one round of slide 29.
+  /// Returns whether another is needed.
   template <class Route>
   static bool mend_first_violation(Update& update, Route route, Trail<Node>& trail) {
     const auto [anchor, start] = trail.take_anchor();

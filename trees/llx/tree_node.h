@@ -49,7 +49,7 @@ class Branch : public Node {
  public:
   static constexpr std::size_t kArity = Arity;  ///< The most children of a node.
 
-  /// Constructs the `Node` part from `arguments`.
+  /// Makes a node with these children, and constructs its `Node` part from `arguments`.
   template <class... Arguments>
   explicit Branch(std::span<const Node* const> children, Arguments&&... arguments)
       : Node(std::forward<Arguments>(arguments)...) {

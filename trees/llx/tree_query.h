@@ -34,8 +34,8 @@ class TreeQuery {
   /// replaced is finalized, and a root that is a leaf is a whole snapshot by itself.
   const Node* root() const noexcept { return state_.root(); }
 
-  /// Returns the node's children, good until the next call. There are none once the attempt is
-  /// doomed, so that a traversal ends early.
+  /// Returns the node's children, good until the next call. There are none once an LLX has failed
+  /// and the attempt must be repeated, so that a traversal ends early.
   std::span<const Node* const> children(const Inner& node) {
     if (doomed_) return {};
     seen_.push_back(state_.domain.llx(state_.links(&node).record, [&] {

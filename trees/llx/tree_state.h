@@ -36,8 +36,8 @@ class TreeState {
   TreeState(const TreeState&) = delete;
   TreeState& operator=(const TreeState&) = delete;
 
-  /// Without recursion, since a user's tree may be as deep as it is large: the first link of each
-  /// inner node is followed, and then reused to stack the node.
+  /// Frees all nodes without recursion, since a user's tree may be as deep as it is large. Once the
+  /// first link of an inner node has been followed, it is reused to chain the node into a stack.
   ~TreeState() {
     domain.drain();
     const TreeNode* stack = nullptr;
@@ -53,7 +53,7 @@ class TreeState {
     }
   }
 
-  /// Null stands for the entry.
+  /// Returns the record and the links of `parent`, or those of the entry if it is null.
   Links links(const Inner* parent) const noexcept {
     return parent == nullptr ? Links{entry_, {&root_link_, 1}} : Links::of(*parent);
   }

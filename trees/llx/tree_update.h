@@ -115,8 +115,9 @@ class TreeUpdate {
     top_ = top != nullptr ? top : made_.push_back(state_.make_vacant());
   }
 
-  /// Tells a dictionary with `size()` and a journal (core/journal.h) that the attempt changes
-  /// `key`, whose value its search found to be `before`, or null, and whether the key remains.
+  /// Reports that the attempt changes `key`, for a dictionary with `size()` and a journal
+  /// (core/journal.h). `before` is the value that the search found, or null if the key was absent.
+  /// `remains` says whether the key is present afterwards.
   template <class Journal, class Key, class Value>
   void report(Journal& journal, const Key& key, const Value* before, bool remains) {
     journal.record(ticket_, guard_, key, before);
@@ -124,7 +125,7 @@ class TreeUpdate {
     added_ = int{remains} - int{before != nullptr};
   }
 
-  /// Dooms the attempt.
+  /// Dooms the attempt: nothing will be installed, and the update's function will be run again.
   void retry() noexcept { doomed_ = true; }
 
   /// Counts an event if the attempt succeeds.
@@ -134,8 +135,9 @@ class TreeUpdate {
   template <class, class, class, class>
   friend class DownTree;
 
-  /// A node's path from the top, a byte for each step. Positions sort in preorder, which does not
-  /// depend on where the top is or on the order of the calls, and so is the common freezing order.
+  /// A node's path from the top, a byte for each step. Positions sort in preorder, whichever node
+  /// is the top and in whatever order the nodes were taken. So all SCXs freeze nodes in one common
+  /// order, as ScxDomain::scx() requires.
   struct Position {
     std::uint64_t path = 0;
     unsigned shift = 64;
@@ -164,8 +166,10 @@ class TreeUpdate {
         ticket_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),
         last_stray_(last_stray) {}
 
-  /// Usually the search that found the node is out of date. But if the same happens in two attempts
-  /// with no SCX on these nodes in between, no race explains it, and it would happen for ever.
+  /// Dooms an attempt that names a node which is not a child where it should be. Usually the search
+  /// that found the node is out of date. But if the same happens in two attempts with no SCX on
+  /// these nodes in between, no race explains it, and it would happen for ever. That is a bug in
+  /// the caller, so with `kCheckUpdates` it throws.
   void not_a_child(const TreeNode* node) {
     if (TreeState::Options::kCheckUpdates && !doomed_) {
       std::uint64_t situation =

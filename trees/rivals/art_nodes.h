@@ -32,7 +32,8 @@ class Guarded {
 /// What all sizes begin with.
 ///
 /// The paper stores the bytes that a compressed path skips, and shortens them when a node is put
-/// above. With keys of eight bytes, a node can keep all those above it, which never change.
+/// above. Here keys have eight bytes, so a node can keep every byte that comes before its own.
+/// Those never change.
 struct Node {
   /// Whether `key` has the bytes that all keys below this node share.
   bool covers(std::uint64_t key) const noexcept { return (key ^ prefix) >> shift >> 8 == 0; }
@@ -108,7 +109,8 @@ class ListNode : public Node {
 using Node4 = ListNode<4>;
 using Node16 = ListNode<16>;
 
-/// For each byte, one more than the number of its child's slot, or 0.
+/// Up to 48 children, and a table that has for each byte one more than the number of its child's
+/// slot, or 0.
 class Node48 : public Node {
  public:
   Node48(std::uint64_t key, std::uint8_t bits) noexcept : Node{0, key, bits, 48, {}} {}

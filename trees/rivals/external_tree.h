@@ -1,5 +1,6 @@
 /// @file
-/// The unbalanced external tree that NatarajanTree and DgtTree both update.
+/// The unbalanced external tree that NatarajanTree and DgtTree both update. *External* means that
+/// the entries are in the leaves. The inner nodes, or *routers*, only guide searches.
 ///
 ///         top_                A sentinel router, at which every search goes left.
 ///        /
