@@ -5,8 +5,9 @@
 /// freed. Reference counts would do, but each update would then write to every subtree beside its
 /// path, and other threads would lose the cached nodes that make path copying scale.
 ///
-/// Instead each node knows the version of its birth. It is part of the versions from that one to
-/// the last before its replacement:
+/// Instead each snapshot has a *hold* on its version, and each node knows its *birth*: the first
+/// version that contains it. A node is part of the versions from that one to the last before its
+/// replacement:
 ///
 ///     versions   1   2   3   4   5   6   7
 ///     holds          A           B            snapshots of versions 2 and 5
@@ -14,9 +15,10 @@
 ///     node y             |-------|            filed under B, and freed if B is released
 ///     node z             |---|                freed at once
 ///
-/// A replaced node is filed under the newest hold that contains it. No hold can appear among its
-/// versions later, because it arrives here only after an epoch's grace, and a thread that takes a
-/// snapshot stays pinned until its hold is posted.
+/// A replaced node is filed under the newest hold that contains it. No new hold can appear on one
+/// of its versions afterwards. The node arrives here only once all threads that were pinned when it
+/// was replaced have unpinned, and a thread that takes a snapshot stays pinned until it has posted
+/// its hold.
 
 #pragma once
 
@@ -33,7 +35,8 @@
 
 namespace grove::detail {
 
-/// All functions are lock-free: what touches the holds runs on a SerialExecutor.
+/// The holds of one structure, and the nodes that they keep. All functions are lock-free: what
+/// touches the holds runs on a SerialExecutor.
 template <class Node>
 class Archive {
  public:
@@ -98,10 +101,12 @@ class Archive {
 
   explicit Archive(bool huge_pages) noexcept : pool_(huge_pages) {}
 
-  /// It is here because a snapshot's nodes may outlive the structure.
+  /// Returns the pool of the structure's nodes. The archive owns it because a snapshot's nodes may
+  /// outlive the structure.
   NodePool& pool() noexcept { return pool_; }
 
-  /// The caller must have been pinned since it read the version.
+  /// Returns a new hold on that version. The caller must have been pinned since it read the
+  /// version.
   Hold* hold(std::uint64_t version) {
     auto* added = new Hold(*this, version);
     holds_.fetch_add(1, std::memory_order_relaxed);  // The caller's unpinning publishes this.

@@ -35,7 +35,7 @@
 /// pass then finds nothing.
 ///
 /// The paper links the records in a list, from which idle ones are removed. Here they are an array
-/// by thread index, and the flag saves a thread without company from reading them.
+/// by thread index, and the flag saves a thread from reading them when no other thread is waiting.
 
 #pragma once
 

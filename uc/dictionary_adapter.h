@@ -1,5 +1,7 @@
 /// @file
-/// The Dictionary interface for any universal construction over a sequential dictionary.
+/// The Dictionary interface for any universal construction over a sequential dictionary. A
+/// *universal construction* is a wrapper that makes any sequential structure concurrent, such as
+/// Locked or PathCopying.
 
 #pragma once
 
@@ -155,10 +157,12 @@ class DictionaryAdapter
   /// operation is copied and called as const, perhaps more than once or on another thread. So it
   /// should capture by value, have no other effect, and make the same changes each time. It must
   /// let exceptions pass that it does not know, because a construction may abort it with one. If it
-  /// throws, the construction says what becomes of its earlier changes.
+  /// throws, its earlier changes are kept under Locked and Combining, and undone under the other
+  /// constructions.
   ///
-  /// A value that the operation itself creates may die inside it, so its destructor must not use
-  /// the dictionary. One that was stored before and is removed dies afterwards.
+  /// A value that the operation itself creates may be destroyed while the operation runs, so its
+  /// destructor must not use the dictionary. A value that was stored before, and that the operation
+  /// removes, is destroyed after it has ended.
   template <class Operation>
   auto update(Operation operation) {
     std::forward_list<Value> removed;
@@ -340,8 +344,10 @@ class DictionaryAdapter
       return apply(Erase{key});
     }
 
-    /// A destructor may use the dictionary, so the last copy must not die under a lock. The
-    /// constructions that may run an operation late have no lock, and `removed` may be gone.
+    /// Keeps a copy of the key's value until update() returns. Its destructor may use the
+    /// dictionary, so the last copy must not be destroyed under a lock. This is skipped for a
+    /// construction whose helpers may run the operation after update() has returned: it has no
+    /// lock, and `removed` may be gone by then.
     void keep_value_of(const Key& key) const {
       if constexpr (!std::is_trivially_destructible_v<Value> &&
                     !NeedsSelfContainedOperations<Construction>) {

@@ -28,10 +28,10 @@
 /// has changed, since each writer waits for both. And a writer may wait for a reader that is in the
 /// new copy, but each thread can hold it up for only a few reads.
 ///
-/// The paper has no exceptions. Here an operation that throws may leave its copy half changed, but
-/// that copy is always the hidden one. It is destroyed, and the next update begins by copying the
-/// visible one. So an exception in step 1 reaches the caller and nothing has changed, and one in
-/// step 4, which comes too late to undo anything, is dropped.
+/// The paper does not deal with exceptions. Here an operation that throws may leave its copy half
+/// changed, but that copy is always the hidden one. It is destroyed, and the next update begins by
+/// copying the visible one. So an exception in step 1 reaches the caller and nothing has changed,
+/// and one in step 4, which comes too late to undo anything, is dropped.
 
 #pragma once
 
@@ -97,9 +97,10 @@ class LeftRight {
   ///
   /// The operation runs once on each copy. It must make the same change both times, so it must not
   /// draw random numbers or move from what it has captured. An operation may have a member
-  /// `bool changed(result) noexcept`. If that is false, the update may end after the first run.
-  /// It may also declare `static constexpr bool kAllOrNothing = true` if it changes nothing when it
-  /// throws. An exception on the first copy then costs nothing, and otherwise a copy of the whole.
+  /// `bool changed(result) noexcept`. If that is false, the update may end after the first run. It
+  /// may also declare `static constexpr bool kAllOrNothing = true` if it changes nothing when it
+  /// throws. Without that, an exception in the first run makes the next update copy the whole
+  /// structure.
   // [update]
   template <std::invocable<Seq&> Operation>
   auto update(Operation&& operation) {
@@ -144,7 +145,8 @@ class LeftRight {
     const unsigned before_;
   };
 
-  /// On lines of its own, so that the writer does not disturb the readers of the other.
+  /// Each copy is on cache lines of its own, so that writing one does not slow the readers of the
+  /// other.
   struct alignas(detail::kLineAligned<Seq>) Copy {
     std::optional<Seq> structure;  ///< Empty if an operation has thrown in it.
   };
@@ -152,7 +154,8 @@ class LeftRight {
   template <class Operation>
   static constexpr bool kIsAllOrNothing = requires { requires Operation::kAllOrNothing; };
 
-  /// Looking at a result means moving it afterwards, which must not throw.
+  /// Whether update() may ask `operation.changed(result)`. It must then move the result to return
+  /// it, after the update has taken effect, so that move must not throw.
   template <class Operation, class Result>
   static constexpr bool kReportsChanges = std::is_nothrow_move_constructible_v<Result> &&
                                           requires(Operation& operation, const Result& result) {
@@ -187,7 +190,7 @@ class LeftRight {
     }
   }
 
-  /// Steps 2 and 3.
+  /// Makes the hidden copy visible, and waits for the readers of the other: steps 2 and 3.
   // [swap]
   void swap_copies() noexcept {
     visible_.store(opposite(visible()), std::memory_order_release);  // To read().

@@ -63,7 +63,8 @@ class Locked {
   // [operations]
 
  private:
-  // Apart, so that waiters do not take from the holder the line that it is working on.
+  // The lock and the structure are on separate cache lines. Otherwise threads that spin on the lock
+  // would keep taking away a line that its holder is writing (false sharing).
   alignas(detail::kLineAligned<Lock>) mutable Lock lock_;
   alignas(detail::kLineAligned<Seq>) Seq structure_{};
 };

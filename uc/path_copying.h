@@ -15,9 +15,9 @@
 /// CAS means that another update succeeded, so the construction is lock-free.
 ///
 /// The paper relies on a garbage collector. Here a Draft records what each attempt made and
-/// replaced. A loser frees what it made. The winner retires what it replaced: epochs protect that
-/// from running operations, which also rules out ABA on the pointer, and the Archive from
-/// snapshots.
+/// replaced. A loser frees what it made. The winner retires what it replaced. Epochs keep those
+/// nodes while a running operation may read them, which also rules out the ABA problem on the
+/// pointer. The Archive then keeps those that a snapshot still needs.
 
 #pragma once
 
@@ -193,7 +193,8 @@ class PathCopying {
 
   const std::shared_ptr<Archive> archive_ =
       std::make_shared<Archive>(detail::kWantsHugePages<Options>);
-  /// An update retires a whole path. It is collected sooner, to be reused while it is still cached.
+  /// An update retires a whole path. So garbage is collected four times as often as usual, and its
+  /// memory is reused while it is still in the processor's cache.
   mutable EpochDomain epochs_{{.collect_interval = (Options::kCollectInterval + 3) / 4}};
   [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
   alignas(detail::kCacheLine) std::atomic<Version*> current_;

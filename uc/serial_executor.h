@@ -28,7 +28,8 @@ class SerialExecutor {
     Task* next_ = nullptr;
   };
 
-  /// Lock-free.
+  /// Queues the task. If the executor is idle, the caller then runs it, and any that arrive
+  /// meanwhile. Lock-free.
   void post(Task* task) noexcept {
     Task* top = top_.load(std::memory_order_relaxed);
     do {

@@ -169,9 +169,10 @@ class ReadTransaction {
   }
   // [read]
 
-  /// Returns if the word is unlocked and old after all, because its commit was early or gave up.
-  /// A long wait ends in an abort too: the word may be locked anew between any two looks, and only
-  /// aborts earn an operation the right to hold up the others.
+  /// Waits while the word is locked. Returns if it then turns out to be old enough, because the
+  /// commit that locked it gave up or has a time no later than this transaction's start. Otherwise
+  /// it aborts. So does a long wait, since one commit after another may lock the word, and an
+  /// operation may reserve the clock only after it has aborted several times.
   [[gnu::noinline, gnu::cold]] void wait_or_abort(const detail::stm::RawWord& raw) {
     for (detail::Backoff backoff; !backoff.overdue(); backoff.wait()) {
       const std::uint64_t stamp = raw.stamp.load(std::memory_order_relaxed);
@@ -305,7 +306,8 @@ class Transaction {
     return true;
   }
 
-  /// A word that this transaction has locked was old when it did so.
+  /// Whether no word that was read has changed: step 3. A word that this transaction has locked was
+  /// old when it did so.
   bool reads_are_current() const noexcept {
     return std::ranges::all_of(log_.reads, [this](const RawWord* raw) {
       const std::uint64_t stamp = raw->stamp.load(std::memory_order_relaxed);

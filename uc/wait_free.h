@@ -14,7 +14,8 @@
 ///
 /// An update runs in *rounds*, each with these steps.
 ///
-/// 1. It loads the current version, and *delivers* its receipts: it points each request at its own.
+/// 1. It loads the current version, and *delivers* its receipts: it stores in each request a
+///    pointer to that request's receipt.
 /// 2. It applies its own operation to a draft of the next version, unless it has announced that.
 /// 3. It applies each announced request that has no receipt. Each gets a draft of its own, so one
 ///    that throws is undone without the others.
@@ -39,7 +40,8 @@
 /// An announcer that cannot finish a round, for want of memory, must *withdraw* before it throws.
 /// It clears its announcement and *seals* the current version, by setting a bit in `current_`. That
 /// fails the CAS of every round that may have seen the request. A round that starts from a sealed
-/// version helps nobody, so a second seal has nothing to stop.
+/// version helps nobody, so a thread that finds the version already sealed has no further round to
+/// stop.
 ///
 /// The papers copy the whole object, with a result for each thread, and always announce. Here only
 /// paths are copied, and trying alone first, as in Kogan and Petrank's fast-path-slow-path method
@@ -317,7 +319,9 @@ class WaitFree {
     announcements_.for_each([&](const Announcement& announcement) {
       Request* request = announcement.load();  // From Announced().
       if (request == nullptr || request == mine || request->is_done()) return;
-      // A lost round may be older than the request, and lack what its caller has done before.
+      // If the version has been replaced, this round has lost. Its version may then be older than
+      // the request and lack the earlier updates of the request's caller, so the request must not
+      // run on it.
       if (current_.load() != round.head) return;
       events_.count(Event::kHelp);
       apply(*request, round);
@@ -357,7 +361,8 @@ class WaitFree {
   // [publish]
 
   detail::NodePool pool_{detail::kWantsHugePages<Options>};
-  /// An update retires a whole path. It is collected sooner, to be reused while it is still cached.
+  /// An update retires a whole path. So garbage is collected four times as often as usual, and its
+  /// memory is reused while it is still in the processor's cache.
   mutable EpochDomain epochs_{{.collect_interval = (Options::kCollectInterval + 3) / 4}};
   [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
   // All accesses to these three are sequentially consistent, as the bound of two rounds assumes.

@@ -24,10 +24,11 @@ struct WaitFreeBPlusTreeOptions : PathCopyingBPlusTreeOptions {
 /// copies a wide node on every level. Not for a comparator that refers to something that the caller
 /// may change or destroy after an update, since a helper may still be using it.
 ///
-/// All operations are wait-free, with the bound that WaitFree states, except that updates are only
-/// lock-free if moving a `Value` can throw, and so is a `compute` whose function captures anything,
-/// which a helper could otherwise run after it has returned. One that throws has had no effect. An
-/// erased or overwritten value is destroyed with the last old version that holds it.
+/// All operations are wait-free, with the bound that WaitFree states, but for two cases that are
+/// only lock-free. One is any update, if moving a `Value` can throw. The other is a `compute` whose
+/// function captures anything, because a helper could run that function after `compute` has
+/// returned. An operation that throws has had no effect. An erased or overwritten value is
+/// destroyed with the last old version that holds it.
 ///
 ///     grove::WaitFreeBPlusTree<int, std::string> names;
 ///     names.insert(1, "one");

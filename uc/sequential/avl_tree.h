@@ -131,8 +131,8 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return detail::return_after([&] { return copy_of_value(node); }, [&] { remove(path, node); });
   }
 
-  /// Returns a key at which split() leaves two fair shares, or null if there are fewer than two
-  /// entries.
+  /// Returns a key at which split() leaves entries on both sides, or null if there are fewer than
+  /// two entries.
   const Key* middle_key() const noexcept {
     const Node* node = root_;
     if (node != nullptr && node->child[kLeft] == nullptr) node = node->child[kRight];
@@ -342,7 +342,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return node;
   }
 
-  /// Lifts the child on `side` above `node`, and returns it.
+  /// A rotation: lifts the child on `side` above `node`, and returns it.
   static Node* lift(Node* node, Side side) noexcept {
     Node* top = node->child[side];
     node->child[side] = std::exchange(top->child[opposite(side)], node);
@@ -390,7 +390,8 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     return rebalance(node);
   }
 
-  /// The keys below `key`, and the others. The costs of the joins telescope to the height.
+  /// Returns two trees: the keys below `key`, and the others. Each join on the way up costs the
+  /// difference of two heights, and those differences add up to O(log n).
   Children split(Node* node, const Key& key) const {
     if (node == nullptr) return {};
     const Side home = less_(node->entry.first, key) ? kLeft : kRight;

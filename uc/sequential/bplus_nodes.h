@@ -98,7 +98,8 @@ struct Nodes {
       return [this](std::size_t i) -> const Key& { return key(i + 1); };
     }
 
-    /// For a node that is being filled in order. The last call must be followed by reindex().
+    /// Adds an item at the end of a node that is being filled in order. The last call must be
+    /// followed by reindex().
     void append(Cell<Key> new_key, Payload payload) noexcept {
       keys[size] = std::move(new_key);
       payloads[size++] = std::move(payload);
@@ -223,7 +224,9 @@ struct Nodes {
         const auto in_use = static_cast<std::uint32_t>((std::uint64_t{1} << this->size) - 1);
         std::uint32_t rest = this->index.candidates(wanted) & in_use;
         if (kIsBoxed<Key> && rest == 0) return {0, false};
-        // Whether there is a candidate is a coin toss, so only a second one gets a branch.
+        // Whether there is a candidate is unpredictable, so the first is checked without a branch.
+        // With none, this reads position 0 and ignores it. Only the rare second candidate takes a
+        // branch.
         for (;;) {
           const auto position = static_cast<std::size_t>(std::countr_zero(rest)) % 32;
           const bool found = (this->key(position) == wanted) & (rest != 0);

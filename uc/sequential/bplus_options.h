@@ -21,12 +21,13 @@ struct BPlusTreeOptions : CommonOptions {
   static constexpr std::size_t kMaxSize = 29;
   /// How a node is searched: with SIMD instructions or binary search, or one key after another.
   static constexpr NodeSearch kSearch = NodeSearch::kFastest;
-  /// With kFastest: whether inner nodes route integers by 16 bits of each (core/key_hints.h), and
-  /// strings by four bytes (core/string_hints.h).
+  /// With kFastest: whether inner nodes are searched by a short summary of each key: 16 bits of an
+  /// integer (core/key_hints.h), or four bytes of a string (core/string_hints.h).
   static constexpr bool kHints = true;
-  /// With kFastest: whether leaves find integers and strings by a byte (core/fingerprints.h).
+  /// With kFastest: whether leaves find an integer or a string by one byte of its hash
+  /// (core/fingerprints.h).
   static constexpr bool kFingerprints = true;
-  /// Whether a search asks for a node's cache lines as soon as it knows the node's address.
+  /// Whether a search prefetches a node's cache lines as soon as it knows the node's address.
   static constexpr bool kPrefetch = true;
 };
 

@@ -65,8 +65,9 @@ class Reshaper {
   }
   // [make-room]
 
-  /// As open(), but pools each node on the way that has no item to spare with a sibling, so that
-  /// the leaf can lose an entry. This also mends nodes on the route that are far too small.
+  /// As open(), but each node on the way that has no item to spare first takes some from a sibling
+  /// or merges with it, so that the leaf can lose an entry. This also mends nodes on the route that
+  /// are far too small.
   template <class Route>
   Leaf& make_slack(const Route& route) {
     Node* node = edit(root_);
@@ -116,7 +117,7 @@ class Reshaper {
     } else {
       parent.insert(parent.size, separator, other);
     }
-    // A former root may be too small for a child.
+    // A former root may have fewer items than a child must have.
     mend_edge(side);
     if (equally_high) mend_edge(opposite(side));
   }

@@ -22,8 +22,7 @@
 /// cannot throw, so an update that throws has had no effect.
 /// 1. It searches for its leaf, and returns if there is nothing to do.
 /// 2. It copies its result, and puts a new key and value into *cells* (uc/sequential/cell.h), which
-/// can be
-///    moved and copied without an exception.
+///    can be moved and copied without an exception.
 /// 3. If the leaf is full, has no entry to spare or may not be written, it walks down again, and
 ///    splits, pools or copies the nodes on the way (uc/sequential/bplus_reshaper.h).
 /// 4. It changes the leaf.

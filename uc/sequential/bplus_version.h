@@ -116,7 +116,8 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     return return_after([&] { return copy_of_value(place); }, [&] { remove(place, key, editor); });
   }
 
-  /// It does not branch on whether the key is present: see optional_if().
+  /// Returns a copy of the key's value, if it is present. It does not branch on whether the key is
+  /// present: see optional_if().
   [[gnu::always_inline]] std::optional<Value> find(const Key& key) const {
     if (empty()) return std::nullopt;
     auto [leaf, match] = search<Key>(key);

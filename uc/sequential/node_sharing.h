@@ -11,8 +11,8 @@
 
 namespace grove::detail {
 
-/// The pool of whatever holds the tree, or for a tree by itself `new` and `delete`. Trees that are
-/// split and joined must have the same.
+/// Where a tree gets its nodes: from the pool of the structure that holds it, or from `new` if
+/// there is no pool. Trees that are joined must have the same source.
 struct NodeSource {
   template <class Node, class... Arguments>
   Node* make(Arguments&&... arguments) const {
@@ -95,7 +95,8 @@ struct SharedWithReaders {
     NodeSource nodes;
   };
 
-  /// May throw, so that disposing of one node with the result cannot.
+  /// Returns a function object that retires one node. This call may throw, so that the later call
+  /// of that object, after the node has been unlinked, cannot.
   Disposal prepare_disposal() const { return Disposal(*epochs, nodes); }
 
   EpochDomain* epochs;

@@ -268,7 +268,7 @@ class TransactionalAvlTree {
     return lift(node, high, transaction);
   }
 
-  /// Lifts the child on `side` above `node`, and returns it.
+  /// A rotation: lifts the child on `side` above `node`, and returns it.
   static Node* lift(Node* node, Side side, Transaction& transaction) {
     Node* top = transaction.load(node->child[side]);
     transaction.store(node->child[side], transaction.load(top->child[opposite(side)]));

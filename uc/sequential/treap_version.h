@@ -206,9 +206,10 @@ class TreapVersion {
 
   const Node* root_ = nullptr;
   std::size_t size_ = 0;
-  /// Part of the version, so threads need no generator and the same updates always build the same
-  /// tree. It starts where nobody else would: keys from the same sequence would make the treap a
-  /// list.
+  /// The counter from which priorities are drawn. It is part of the version, so threads need no
+  /// random generator, and the same updates always build the same tree. It starts at an arbitrary
+  /// number: if a user's keys came from the same sequence, they would equal their priorities and
+  /// the treap would be a list.
   std::uint64_t draws_ = 0x5d1c83e0a7b4f269;
   [[no_unique_address]] Compare less_;
 };
