@@ -16,8 +16,8 @@ namespace grove {
 struct CommonOptions {
   /// Whether the structure has `events()`. Counting slows it down; when off it costs nothing.
   static constexpr bool kCountEvents = false;
-  /// A thread that has garbage tries to free some after this many operations. PathCopying does so
-  /// four times as often.
+  /// A thread that has garbage tries to free some after this many operations. PathCopying and
+  /// WaitFree do so four times as often.
   static constexpr unsigned kCollectInterval = 64;
   /// Whether freed nodes are reused, and those beyond the first 2 MiB are put on huge pages where
   /// the system has them. If not, each is a `new` and a `delete`.

@@ -25,10 +25,10 @@ struct WaitFreeBPlusTreeOptions : PathCopyingBPlusTreeOptions {
 /// may change or destroy after an update, since a helper may still be using it.
 ///
 /// All operations are wait-free, with the bound that WaitFree states, but for two cases that are
-/// only lock-free. One is any update, if moving a `Value` can throw. The other is a `compute` whose
-/// function captures anything, because a helper could run that function after `compute` has
-/// returned. An operation that throws has had no effect. An erased or overwritten value is
-/// destroyed with the last old version that holds it.
+/// only lock-free. One is any update if moving a `Value` can throw, and a pop also if moving a
+/// `Key` can. The other is a `compute` whose function captures anything, because a helper could run
+/// that function after `compute` has returned. An operation that throws has had no effect. An
+/// erased or overwritten value is destroyed with the last old version that holds it.
 ///
 ///     grove::WaitFreeBPlusTree<int, std::string> names;
 ///     names.insert(1, "one");

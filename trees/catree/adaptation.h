@@ -192,8 +192,8 @@ class Adaptation {
   }
   // [split]
 
-  /// Locks and returns the parent of a routing node. This is lines 15 to 20 of Figure 5, where the
-  /// paper searches from the root. Routing nodes are locked from the bottom up.
+  /// Locks and returns the parent of a routing node. In lines 15 to 20, the paper searches from the
+  /// root. Routing nodes are locked from the bottom up.
   static Fork& lock_parent_of(const Fork& fork) noexcept {
     for (;;) {
       Fork& parent = *fork.parent.load();

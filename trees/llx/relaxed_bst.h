@@ -10,7 +10,8 @@
 /// replaces one or three nodes and may leave a *violation* of the balance where it did. Then it
 /// cleans up: it walks towards its key and mends the first violation that it meets, until it meets
 /// none. A step removes a violation or moves it up, and no step moves one off the path of the key
-/// that caused it. So there are no more violations than running updates.
+/// that caused it. So unless `kAllowedViolations` lets updates skip the cleanup, there are no more
+/// violations than running updates.
 ///
 /// The paper begins each round of the cleanup at the root. With `kResumesCleanup` it begins at an
 /// *anchor*, a node a few levels above the last change. A violation cannot move above the anchor
