@@ -23,8 +23,8 @@ struct Random {
 };
 
 /// Probabilistic concurrency testing (Burckhardt, Kothari, Musuvathi and Nagarakatte 2010). With n
-/// threads and k steps, a run finds a bug that needs `depth` orderings with probability at least
-/// 1 / (n k^(depth-1)).
+/// threads and k steps, a run finds a bug that needs `depth` pairs of steps to run in a certain
+/// order, with probability at least 1 / (n k^(depth-1)).
 struct Pct {
   int depth = 3;              ///< How many orderings of steps the bug may need.
   std::uint64_t runs = 1000;  ///< How many schedules to try.
@@ -52,7 +52,8 @@ using Strategy = std::variant<Random, Pct, Exhaustive, StopEach>;
 struct Budget {
   /// For all runs together. A strategy that needs more ends as kUndecided.
   std::uint64_t steps = 50'000'000;
-  /// For one concurrently(), and for the code between two. More is taken for a livelock.
+  /// For one call of concurrently(), and for the code between two calls. A run that needs more
+  /// fails as a livelock.
   std::uint64_t run_steps = 50'000;
 };
 

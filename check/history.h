@@ -13,7 +13,8 @@
 
 namespace grove::check {
 
-/// A key and its value. Histories are about integers; other types are numbered first.
+/// A key and its value. A history holds only integers, so map keys and values of other types to
+/// integers first.
 using Entry = std::pair<std::int64_t, std::int64_t>;
 
 /// The ten operations of grove::Dictionary, and the linearizable ones of
@@ -52,7 +53,8 @@ struct Call {
 };
 
 /// What a call returned. The first five methods use `present` and `value`, and the others
-/// `entries`. A compute lists the entry that it left, and `empty` says by `present` that it is not.
+/// `entries`. For `compute`, that is the entry that it stored, if any. The exception is `empty`,
+/// which sets `present` if the dictionary is *not* empty.
 struct Result {
   bool present = false;  ///< The key was there before the call; so an insert did *not* insert.
   /// The value that was returned. Leave it out for a method that returns only a bool.
@@ -86,7 +88,7 @@ namespace grove::detail::checker {
 
 inline constexpr int kMethods = static_cast<int>(check::Method::kEmpty) + 1;
 
-/// Whether a plain Dictionary may lack the method.
+/// Whether the method is one of those that NavigableDictionary adds to Dictionary.
 constexpr bool is_wider(check::Method method) { return method > check::Method::kEntries; }
 
 constexpr bool is_pop(check::Method method) {

@@ -30,8 +30,8 @@ struct [[nodiscard]] Linearizability {
 /// give the same results. A pending operation may take effect at any time after its invocation,
 /// or never.
 ///
-/// The problem is NP-complete, so the search gives up after trying `budget` operations in place.
-/// @throws std::invalid_argument if an operation returns before it is invoked.
+/// The problem is NP-complete, so the search gives up after `budget` attempts to add an operation
+/// to the order. @throws std::invalid_argument if an operation returns before it is invoked.
 Linearizability linearizable(const History& history, std::uint64_t budget = 20'000'000);
 
 }  // namespace grove::check

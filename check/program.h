@@ -68,7 +68,7 @@ void require(bool condition, std::string_view what);
 /// A step that only appears in reports, and where a script can pause.
 void mark(std::string_view label);
 
-/// Adds one to a count in the Report: the way to learn which outcomes the runs had.
+/// Adds one to the count of `label` in the Report. Use it to learn which outcomes the runs had.
 void tally(std::string_view label);
 
 }  // namespace grove::check

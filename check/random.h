@@ -1,5 +1,6 @@
 /// @file
-/// Random numbers that are the same everywhere, which those of <random>'s distributions are not.
+/// Random numbers that are the same everywhere, unlike those of the distributions in <random>,
+/// which differ between standard libraries.
 
 #pragma once
 

@@ -1,5 +1,6 @@
 /// @file
-/// What the operations mean when they run one at a time.
+/// The sequential specification of a dictionary: what its operations do when they run one at a
+/// time.
 
 #pragma once
 
@@ -71,13 +72,14 @@ inline check::Result expected_result(const Contents& contents, const check::Call
   return result;
 }
 
-/// Whether `actual`, which need not report a value, is `expected`.
+/// Whether `actual` matches `expected`. Their values are compared only if `actual` has one.
 inline bool agrees(const check::Result& actual, const check::Result& expected) {
   return actual.present == expected.present && actual.entries == expected.entries &&
          (!actual.value || actual.value == expected.value);
 }
 
-/// What a call does to the one key that it may change. Nothing stands for an absent key.
+/// What a call does to the one key that it may change. An empty optional means that the key is
+/// absent.
 struct Effect {
   std::int64_t key;
   std::optional<std::int64_t> before;

@@ -50,7 +50,8 @@ class CacheFlusher {
 
 #else
 
-/// Only keeps stores in order, which is enough for a process that crashes: it loses none.
+/// On other processors nothing is written back, and the fence only keeps stores in order. That is
+/// enough to survive a crash of the process, whose stores still reach the kernel's page cache.
 class CacheFlusher {
  public:
   static constexpr bool kWritesBack = false;

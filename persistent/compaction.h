@@ -15,7 +15,7 @@ struct Compaction {
 };
 
 /// Replaces the file by a compact pool with the same entries, owner and permissions. A crash leaves
-/// the one or the other. Throws a PoolError.
+/// either the old file or the whole new one. Throws a PoolError if it fails.
 Compaction compact(const std::filesystem::path& path);
 
 }  // namespace grove::detail::pool

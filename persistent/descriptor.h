@@ -11,9 +11,9 @@
 
 namespace grove::detail::pool {
 
-/// Returns `open()`, which makes a descriptor or sets errno, and sees to it that the descriptor is
-/// not 0, 1 or 2. If the program has closed one of those, a file that took its number would receive
-/// whatever the program prints.
+/// Calls `open`, which returns a new descriptor or sets errno, and makes sure that the descriptor
+/// returned is not 0, 1 or 2. If the program has closed one of those, a file that took its number
+/// would receive whatever the program prints.
 int open_above_standard_streams(const std::function<int()>& open);
 
 /// Owns an open file, for this process only.
@@ -28,18 +28,19 @@ class Descriptor {
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor() { close(); }
 
-  /// As the system call, after closing any file that it had. Returns false and sets errno if it
-  /// fails.
+  /// Closes any file that it had, and opens `path` as the system call `open` does. Returns false
+  /// and sets errno if it fails.
   [[nodiscard]] bool open(const std::filesystem::path& path, int flags, mode_t permissions = 0);
-  /// Unlocks the file too.
+  /// Closes the file, which also unlocks it.
   void close() noexcept;
 
-  /// As `mmap` from the start of the file. Returns null and sets errno if it fails.
+  /// Maps the first `bytes` of the file, as `mmap` does. Returns null and sets errno if it fails.
   std::byte* map(void* hint, std::size_t bytes, int protection, int flags) const noexcept;
 
   int number() const noexcept { return number_; }
 
-  /// Becomes true in a forked child, before that can have a second thread.
+  /// Whether this process is a forked child of the one that opened the file. It is set before the
+  /// child can have a second thread, so it need not be atomic.
   const bool& inherited() const noexcept { return inherited_; }
 
  private:

@@ -36,7 +36,7 @@ class File {
 
   /// Fills as much of `bytes` as the file has from `offset` on, and returns how much that was.
   std::size_t read(std::uint64_t offset, std::span<std::byte> bytes) const;
-  /// Whether there is nothing but zeros from `offset` on. Holes are not read.
+  /// Whether there is nothing but zeros from `offset` on. The holes of a sparse file are not read.
   bool is_zero_from(std::uint64_t offset) const;
 
   void write(std::uint64_t offset, std::span<const std::byte> bytes) const;
@@ -45,7 +45,8 @@ class File {
 
   /// Makes the file's contents and size durable.
   void sync() const;
-  /// Makes the file's name durable, which it is only once its folder is.
+  /// Makes the file's name durable. The name is stored in `folder`, so this synchronises the
+  /// folder.
   void sync_name(const std::filesystem::path& folder) const;
 
   /// Throws, saying `what` and the meaning of `error`, an errno.

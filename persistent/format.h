@@ -27,13 +27,14 @@ inline constexpr std::uint64_t kFileUnit = std::uint64_t{64} << 10;
 /// Set in a link that may not be durable yet.
 inline constexpr std::uint64_t kDirty = 1;
 
-/// The greatest b: a leaf has one bit for each slot in a word of 32.
+/// The greatest b, the number of slots in a node. A leaf records which are occupied in 32 bits.
 inline constexpr std::size_t kMostSlots = 32;
 
 /// A key and its value, whatever their types.
 using EntryBits = std::pair<std::uint64_t, std::uint64_t>;
 
-/// What 8 bytes mean, as far as a tool can know. For keys it also means their ascending order.
+/// The type of a key or a value, as the header records it for the `pool` tool. Keys of any type but
+/// kOpaque are in ascending order. Keys under any other comparator count as kOpaque.
 enum class Meaning : std::uint8_t { kOpaque, kUnsigned, kSigned, kDouble };
 
 template <class T, class Compare = std::less<T>>
@@ -45,7 +46,8 @@ constexpr Meaning meaning_of() noexcept {
   return std::is_signed_v<T> ? Meaning::kSigned : Meaning::kUnsigned;
 }
 
-/// What a pool holds, and where the fields of its nodes are.
+/// What a pool holds, and where the fields of its nodes are. The functions named after fields
+/// return their offsets from the start of a node, in bytes.
 struct Layout {
   std::uint8_t key_bytes = 8;
   std::uint8_t value_bytes = 8;
@@ -64,7 +66,8 @@ struct Layout {
   constexpr std::size_t link(std::size_t index) const noexcept { return key(max_size - 1 + index); }
   constexpr std::size_t node_bytes() const noexcept { return (value(max_size) + 63) / 64 * 64; }
 
-  /// The header takes the place of node 0, and the tree's entry is node 1.
+  /// The offset of the tree's *entry*, the inner node whose one child is the root. It is node 1,
+  /// since the header takes the place of node 0.
   constexpr std::uint64_t entry() const noexcept { return node_bytes(); }
 };
 
@@ -75,7 +78,7 @@ struct Header {
   std::uint64_t checksum = 0;    ///< Of all the above.
   std::uint64_t pool_bytes = 0;  ///< The only field that changes. The file may be longer.
 
-  /// FNV-1a.
+  /// The FNV-1a hash of the fields before `checksum`.
   std::uint64_t expected_checksum() const noexcept {
     std::uint64_t hash = 0xcbf29ce484222325;
     for (const std::byte byte :
@@ -88,7 +91,7 @@ struct Header {
 
 static_assert(sizeof(Header) == 40 && std::has_unique_object_representations_v<Header>);
 
-/// The caller has checked the offset.
+/// Reads a `T` at `offset`. The caller has checked that it lies within the file.
 template <class T>
 T load(std::span<const std::byte> file, std::uint64_t offset) noexcept {
   std::array<std::byte, sizeof(T)> bytes;

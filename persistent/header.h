@@ -19,19 +19,19 @@ class Refusal : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Nodes 0 and 1 of a pool whose root is at that offset.
+/// Returns the bytes of nodes 0 and 1, for a pool whose root is at the offset `root`.
 std::vector<std::byte> header_and_entry(const Layout& layout, std::uint64_t pool_bytes,
                                         std::uint64_t root);
 
 /// The start of a new pool: the header, the entry and an empty root leaf.
 std::vector<std::byte> first_nodes(const Layout& layout, std::uint64_t pool_bytes);
 
-/// Whether these bytes are all zero, but for what a crash while creating such a pool could have
-/// left. They then hold nothing that creating the pool again could lose.
+/// Whether each byte is either zero or what creating such a pool would write there. The file is
+/// then new, or a crash cut its creation short, so creating the pool again loses nothing.
 bool is_unfinished(std::span<const std::byte> file, const Layout& layout, std::uint64_t pool_bytes);
 
-/// The header of a whole pool, whose size is a multiple of `unit`. Throws a Refusal for anything
-/// else.
+/// Returns the file's header. Throws a Refusal unless the header is valid and the file holds the
+/// whole pool, whose size must be a multiple of `unit`.
 Header read_header(std::span<const std::byte> file, std::uint64_t unit);
 
 /// Throws a Refusal unless a tree of the `wanted` layout can use the pool.

@@ -9,7 +9,8 @@
 
 namespace grove::detail::pool {
 
-/// The lock is advisory, and ends with the process however that ends.
+/// The lock is an advisory `flock`, so it keeps out only those who ask for it too. The kernel
+/// releases it when the process ends, even by a crash.
 class LockedFile : public File {
  public:
   enum class Mode {

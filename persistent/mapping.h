@@ -28,8 +28,8 @@ class Mapping {
              ///< most of its own.
   };
 
-  /// Maps the file with the `flags` of `mmap`, so that it can be extended to `bytes` for sure and
-  /// to `limit` as the claim says. Nothing is accessible yet. Throws a PoolError.
+  /// Maps the file with the `flags` of `mmap`, and reserves addresses for it: always enough for
+  /// `bytes`, and up to `limit` as `claim` says. Nothing is accessible yet. Throws a PoolError.
   Mapping(const File& file, int flags, std::uint64_t bytes, std::uint64_t limit, Claim claim);
   Mapping(const Mapping&) = delete;
   Mapping& operator=(const Mapping&) = delete;

@@ -1,5 +1,5 @@
 /// @file
-/// A file that takes its place whole or not at all.
+/// Creates or replaces a file atomically: a crash leaves the old file or the whole new one.
 
 #pragma once
 
@@ -13,16 +13,17 @@
 namespace grove::detail::pool {
 
 /// It is written in its destination's folder, made durable, and then renamed. Until then the
-/// destination is untouched, and locked so that no tree can be using it when it is replaced. A
-/// symbolic link stays, and what it leads to is replaced.
+/// destination is untouched, and locked so that no tree can be using it when it is replaced. If the
+/// destination is a symbolic link, the link stays and its target is replaced.
 ///
 /// Each function throws a PoolError if it fails.
 class NewFile : public File {
  public:
-  /// To take the place of `old`, with its owner and permissions. The lock must be exclusive.
+  /// Starts a file that will replace `old`, and keep its owner and permissions. The lock on `old`
+  /// must be exclusive.
   explicit NewFile(const LockedFile& old);
-  /// To become `path`, which must be neither `source` nor in use. If there is no file there yet, it
-  /// is open to nobody whom `source` is closed to.
+  /// Starts a file that will become `path`, which must be neither `source` nor in use. If there is
+  /// no file there yet, the new one gives group and others at most the permissions of `source`.
   NewFile(const std::filesystem::path& path, const File* source);
   ~NewFile();
 

@@ -1,8 +1,7 @@
 /// @file
 /// Writes a compact pool from the bottom up, for a backup or a compaction.
 ///
-///     | header | entry | leaves, in order | inner nodes, level by level | root | a few free nodes
-///     |
+///     | header | entry | leaves, in order | inner nodes, by level | root | a few free nodes |
 
 #pragma once
 
@@ -39,7 +38,7 @@ class Packer {
     }
   }
 
-  /// Adds a leaf whose key range begins at `separator`, which the first leaf has no use for.
+  /// Adds a leaf whose key range begins at `separator`, which is ignored for the first leaf.
   void add_leaf(std::uint64_t separator, std::span<const EntryBits> entries);
 
   /// Writes the inner nodes and the header, and returns the size of the pool.

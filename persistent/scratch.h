@@ -43,7 +43,7 @@ class ScratchFile {
   const int descriptor_;
 };
 
-/// Flushes cache lines as on persistent memory.
+/// A durable `Tree` in a ScratchFile. It flushes cache lines as it would on persistent memory.
 template <class Tree, std::uint64_t MaxBytes = PoolOptions{}.max_bytes>
 class Scratch : ScratchFile, public Tree {
  public:

@@ -1,5 +1,6 @@
 /// @file
-/// Walks the tree in a pool's bytes, trusting none of them and changing none.
+/// Checks the tree in a pool's file, and finds what recovery must repair. The file may be damaged
+/// in any way, and is only read.
 
 #pragma once
 
@@ -69,7 +70,8 @@ class Surveyor {
   }
 
  private:
-  /// Tags pile up only while their threads are running, so no real tree is this deep.
+  /// A tagged node adds to the depth only until the update that made it has rebalanced the tree, so
+  /// no real tree is this deep.
   static constexpr std::size_t kMaxDepth = 5000;
   static constexpr std::size_t kMaxLevel = 64;
 
@@ -97,7 +99,8 @@ class Surveyor {
     return load<std::uint64_t>(file_, offset);
   }
 
-  /// Checks that a link leads to a node that no other does.
+  /// Checks that a link leads to a node that no other link leads to, records that the node is in
+  /// use, and returns its kind.
   Kind claim(std::uint64_t node, std::uint64_t parent) {
     const std::uint64_t number = node / layout_.node_bytes();
     if (node % layout_.node_bytes() != 0 || number == 0 || number >= survey_.in_use.size()) {

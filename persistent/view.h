@@ -1,5 +1,5 @@
 /// @file
-/// A look at a file that may or may not be a pool.
+/// A read-only mapping of a file that may or may not be a pool.
 
 #pragma once
 

@@ -26,7 +26,8 @@ class Adapter final : public Subject {
   using Value = typename ValueCoding::Type;
   using Pairs = std::vector<std::pair<Key, Value>>;
 
-  /// The wider operations take long to compile, and these two codings would show nothing new.
+  /// The operations that NavigableDictionary adds take long to compile, and these two codings would
+  /// show nothing new.
   static constexpr bool kIsWide = !std::is_same_v<KeyCoding, StringCoding> &&
                                   !std::is_same_v<KeyCoding, UnsignedCoding> &&
                                   NavigableDictionary<D, Key, Value>;

@@ -14,7 +14,8 @@ enum class Fault { kAllocation, kCopy, kComparison };
 /// Thrown by a copy or a comparison. An allocation throws std::bad_alloc.
 struct InjectedFault {};
 
-/// While it lives, one step of the given kind throws, on this thread and inside a FaultWindow.
+/// Injects one exception. While it lives, it counts this thread's *steps* of the given kind
+/// (allocations, copies or comparisons) inside a FaultWindow, and makes one of them throw.
 class FaultPlan {
  public:
   /// @param skipped How many such steps succeed first.

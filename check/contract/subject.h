@@ -36,7 +36,7 @@ struct Outcome {
 class Subject {
  public:
   virtual ~Subject() = default;
-  /// Nothing, if the class lacks that operation.
+  /// Makes the call and returns its outcome, or nothing if the class lacks that operation.
   virtual std::optional<Outcome> apply(const Call& call) = 0;
   /// Valid, if the class has no `validate()`.
   virtual Validation validate() const = 0;

@@ -1,9 +1,10 @@
 /// @file
 /// Recovers every image that a crash can leave, each only once.
 ///
-/// The images are the product of each line's possible contents, which is far too many. But recovery
-/// is deterministic and reads only some lines: the contents of those that it has read decide which
-/// it reads next. So the recoveries form a tree that branches on the contents of one line at each
+/// An *image* is the contents of persistent memory after a crash. There is one for each combination
+/// of the cache lines' possible contents, which is far too many to try. But recovery is
+/// deterministic and reads only some lines: the contents of those that it has read decide which it
+/// reads next. So the recoveries form a tree that branches on the contents of one line at each
 /// level, and two images on one path of it need only one run (as in Jaaru: Gorjiara, Xu and Demsky
 /// 2021).
 

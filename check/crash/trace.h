@@ -36,9 +36,9 @@ struct Trace {
 };
 
 /// The model of x86 with persistent memory. Stores to one cache line become durable in order, and
-/// each may at any time. A flush, followed by a fence on the same thread, makes sure of the line's
-/// stores so far. So after a crash, each line holds some prefix of its stores, whatever the others
-/// hold.
+/// each may do so at any time, even without a flush. A flush, followed by a fence on the same
+/// thread, guarantees that the line's stores before the flush are durable. So after a crash, each
+/// line holds some prefix of its stores, whatever the others hold.
 class Memory {
  public:
   /// @param omitted The site of flushes or fences to ignore, as if it had been deleted.

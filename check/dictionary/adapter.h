@@ -55,8 +55,8 @@ std::string broken_invariant(const Answer& answer) {
   }
 }
 
-/// A class may have had a member of one of the wider names for some other purpose, so those count
-/// only if they return what NavigableDictionary says.
+/// A class may use a name such as `first` or `floor` for some other purpose, so such members are
+/// tested only if they return what NavigableDictionary says.
 template <class Answer>
 concept OptionalEntry = std::same_as<Answer, std::optional<check::Entry>>;
 

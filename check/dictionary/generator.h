@@ -23,7 +23,7 @@ class Generator {
   /// Two to `threads` threads of one to `calls` calls each.
   Scenario contended(int threads, int calls);
 
-  /// Thread 1 makes one call, and thread 2 enough to change everything under its feet.
+  /// Thread 1 makes one call, and thread 2 enough calls to change all that this one has read.
   Scenario one_against_many();
 
   /// Thread 1, which will be stopped, makes one call of `victim`. The others call `survivors`.

@@ -22,7 +22,7 @@ struct Rules {
   bool strict = false;
 };
 
-/// Reads such as `c++` or `x86 strict`. Throws std::invalid_argument.
+/// Parses text such as `c++` or `x86 strict`. Throws std::invalid_argument.
 Rules parse_rules(std::string_view text);
 
 /// The main thread makes the calls `before`, runs the threads, validates the dictionary and makes

@@ -14,7 +14,8 @@ struct Counterexample {
   Outcome outcome;
 };
 
-/// One with the same verdict and as few threads, calls and preemptions as can be found.
+/// Returns a counterexample with the same verdict and as few threads, calls and preemptions as can
+/// be found.
 Counterexample shrink(Stage& stage, Counterexample failure);
 
 }  // namespace grove::detail::checker

@@ -20,7 +20,8 @@ class Stage {
   Stage(const Subject& subject, std::uint64_t run_steps)
       : subject_(subject), run_steps_(run_steps) {}
 
-  /// Refers to this and to the scenario. Throws std::invalid_argument if the class lacks a method.
+  /// Returns a program that performs the scenario. This stage and the scenario must outlive it.
+  /// Throws std::invalid_argument if the class lacks a method.
   Program program(const Scenario& scenario);
 
   /// What has happened in all runs so far, while their threads were running.
@@ -39,8 +40,8 @@ class Stage {
   EventCounts events_;
   check::History history_;  // Of the latest run.
   std::uint64_t clock_ = 0;
-  /// For each operation, its thread's vector clock when it was called, and then in the main
-  /// thread's place the moment at which it returned.
+  /// For each operation, its thread's vector clock when it was called. The slot of the main thread
+  /// is reused for the moment at which the operation returned.
   std::vector<Time> moments_;
   std::size_t threads_ = 0;
   std::optional<std::size_t> final_size_;

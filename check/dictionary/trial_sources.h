@@ -21,8 +21,9 @@ struct Trial {
   std::unique_ptr<Policy> policy;
 };
 
-/// Puts the trial under the rules. In a weak model most trials then have stale reads. The others
-/// are sequentially consistent, but for their races.
+/// Puts the trial under the rules. In a weak model most trials then have stale reads. In the others
+/// every load reads the latest store, but data races are still judged by the program's memory
+/// orders.
 void impose(Rules rules, Trial& trial, std::uint64_t seed);
 
 /// An endless supply of trials of one kind.

@@ -1,5 +1,6 @@
 /// @file
-/// Linearizability in the usual strength, which is what acquire and release orders can give.
+/// Linearizability with respect to happens-before, which is what acquire and release orders can
+/// give. docs/weak-memory.md calls it the *usual* strength, as opposed to the strict one.
 ///
 /// An operation is before another only if it *happens before* it. That is no total order, and code
 /// without sequentially consistent operations then has no single order for all keys either:

@@ -51,7 +51,9 @@ struct Plan {
   std::vector<Deviation> deviations = {};
 };
 
-/// As `1:2.14,2,1,stop:2:30,old:2:1.5:1`.
+/// Returns text such as `1:2.14,2,1,stop:2:30,old:2:1.5:1`. There, thread 1 runs until 14 steps
+/// after its second mark, then thread 2 runs as far as it can, and then thread 1. Thread 2 is
+/// stopped for good after 30 steps. Its step at position 1.5 is a Deviation with outcome 1.
 std::string to_text(const Plan& plan);
 
 /// The inverse of to_text(). Throws std::invalid_argument.

@@ -49,7 +49,8 @@ class Policy {
   /// A number below `doubt.outcomes`. Sequential consistency always gives 0.
   virtual std::size_t choose_outcome(const Doubt& /*doubt*/) { return 0; }
 
-  /// Whether each run must be like the last, until the policy itself chooses otherwise.
+  /// Whether the policy relies on each run repeating the last one, up to the point where it makes a
+  /// different choice. An exhaustive search does, and a random one does not.
   virtual bool is_systematic() const { return true; }
 
   /// The thread to stop for good in this run, if any.
@@ -63,7 +64,8 @@ std::unique_ptr<Policy> exhaustive_policy(int preemptions, int deviations = 0);
 /// Stops threads 1 to `last_victim`, or as many as there are.
 std::unique_ptr<Policy> stop_each_policy(int last_victim, std::uint64_t seed);
 
-/// For two threads: preempts the first after each step that follows its first mark.
+/// For two threads. Run n preempts thread 1 n steps after its first mark, and lets thread 2 run. So
+/// thread 2 overtakes thread 1's operation at each of its steps in turn.
 std::unique_ptr<Policy> overtaking_policy();
 
 /// Takes turns as `turns` does, and makes some loads read older stores. Which ones is drawn from

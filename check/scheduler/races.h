@@ -37,14 +37,14 @@ class RaceDetector {
     std::uintptr_t address = 0;       ///< A byte that both accesses cover.
   };
 
-  /// Forgets the past, which happened before all that any thread does from now on.
+  /// Forgets all accesses. Call it when they happen before all that any thread will do.
   void reset() {
     words_.clear();
     accesses_.resize(1);
   }
 
   /// Records an access by a thread with this vector clock, and looks for an earlier one that it
-  /// races with. Unless it has a `time`, that is the present.
+  /// races with. If `access.time` is 0, the thread's present time is used.
   Race record(Access access, const Time* clock, const void* address, std::size_t bytes) {
     if (access.time == 0) access.time = clock[access.thread];
     auto at = reinterpret_cast<std::uintptr_t>(address);

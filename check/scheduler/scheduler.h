@@ -9,8 +9,11 @@
 ///                       |--> Scheduler::load --> WeakMemory, Policy::choose_outcome
 ///                       `--> Scheduler::touch --> Heap, RaceDetector
 ///
-/// All threads are fibers on one real thread, so nothing in this folder needs a lock, and a load
-/// reads an older store only if the memory model hands it one.
+/// A *run* is one execution of the program. A *step* is an atomic operation or a lock call, before
+/// which the *policy* may switch threads. A *turn* is what one thread does between two switches.
+///
+/// All threads are fibers (user-level threads) on one real thread, so nothing in this folder needs
+/// a lock, and a load reads an older store only if the memory model hands it one.
 
 #pragma once
 
@@ -235,8 +238,9 @@ class Scheduler {
   std::uint64_t turn_ends_ = 0;  // From this step on, the thread is taken to be waiting.
 };
 
-/// Leaves the program for the checker, until destroyed: meanwhile the hooks do nothing and memory
-/// comes from the real heap. Tests false if it was not the program that was running.
+/// Turns the instrumentation off for as long as it lives, so that the checker's own code can run:
+/// the hooks do nothing, and memory comes from the real heap. Tests false if the instrumentation
+/// was off already.
 ///
 /// The linker keeps one copy of each template, perhaps an instrumented one, so even our own code
 /// may call the hooks.

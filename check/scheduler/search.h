@@ -41,8 +41,8 @@ Outcome replay(const Program& program, const Plan& plan);
 /// Repeats a failed run, and records all that it does.
 Outcome trace(const Program& program, const Outcome& failed);
 
-/// A run with the same verdict and as few preemptions and deviations as about `steps` of searching
-/// can find.
+/// Returns a run with the same verdict and as few preemptions and deviations as about `steps` of
+/// searching can find.
 Outcome shrink_schedule(const Program& program, Outcome failed, std::uint64_t steps);
 
 }  // namespace grove::detail::checker

@@ -12,13 +12,14 @@
 /// of C++'s coherence rules. Happens-before grows when an acquire reads from a release.
 ///
 /// Sequentially consistent operations and fences also have *places* in one total order. Such an
-/// operation knows of whatever one at an earlier place has touched, or a fence at an earlier place
-/// knew of ([atomics.order] in C++20). They take their places as they run, with one exception. If a
-/// thread has read a store without synchronising, its running later proves nothing, so its loads
-/// take the earliest places that they can.
+/// operation knows of each store that an operation at an earlier place wrote or read, and of all
+/// that a fence at an earlier place knew of ([atomics.order] in C++20). They take their places in
+/// the order in which they run, with one exception. If a thread has read a store without
+/// synchronising, C++ does not order what it does next after that store, although it runs later. So
+/// its loads take the earliest places that they can.
 ///
 /// On x86 a store is first in its thread's buffer, and then *committed*, when all threads know of
-/// it at once. Here it is committed as late as can be: when another thread reads it or a later
+/// it at once. Here it is committed as late as possible: when another thread reads it or a later
 /// store of its thread, or when its thread executes a locked instruction or a full fence.
 ///
 /// A load reads only stores that have already run, so there is no load buffering.
@@ -85,7 +86,8 @@ class WeakMemory {
     Time time;
   };
 
-  /// Forgets the past, which happened before all that threads below `threads` do from now on.
+  /// Starts afresh, for threads with numbers below `threads`. All that was done so far happens
+  /// before all that they will do, so it can be forgotten.
   void reset(check::Memory model, int threads, bool tracing);
 
   check::Memory model() const { return model_; }
@@ -122,8 +124,8 @@ class WeakMemory {
   const Store& operator[](StoreId store) const { return stores_[store]; }
   /// The store after this one, which must not be the newest of its variable.
   StoreId newer_than(const AtomicAccess& access, StoreId store);
-  /// A pair that would make this moment of `earlier` happen before the present of `later`, if it
-  /// did synchronise.
+  /// Finds a store and a load of it that did not synchronise, but would have made this moment of
+  /// thread `earlier` happen before the present of thread `later` if they had. For reports.
   std::optional<MissedPair> missed_pair(int earlier, Time moment, int later) const;
 
  private:

@@ -19,8 +19,8 @@ std::string_view name(std::memory_order order);
 /// Operations are known by their *places*, such as `core/epoch.h:178:fence:seq_cst`.
 class Weakening {
  public:
-  /// Reads GROVE_WEAKEN, which is a place to make relaxed, or `list`. That prints each place when a
-  /// thread first comes to it.
+  /// Reads GROVE_WEAKEN, which is a place to make relaxed, or `list`. With `list`, each place is
+  /// printed when a thread first comes to it.
   Weakening();
 
   /// Gives `order` to the operations of this kind that a function of this name makes itself.

@@ -42,21 +42,22 @@ class Estimate {
 /// The instrument of them all, constants aside. Throws std::logic_error if they have several.
 Instrument common_instrument(const std::vector<Estimate>& estimates);
 
-/// Each end of its interval is the greatest, or the least, of theirs. That unpairs the trials, so
-/// take ratios first.
+/// Return the maximum and the minimum of the estimates. Each end of the result's interval is the
+/// greatest, or the least, of their ends. The result's trials no longer pair up with those of other
+/// estimates, so take any ratios first.
 Estimate greatest(const std::vector<Estimate>& estimates);
 Estimate least(const std::vector<Estimate>& estimates);
 
 /// `estimate` over each of `others`.
 std::vector<Estimate> ratios(const Estimate& estimate, const std::vector<Estimate>& others);
 
-/// The greatest over the least, by value.
+/// The estimate with the greatest median, divided by that with the least.
 Estimate spread(const std::vector<Estimate>& estimates);
 /// The least ratio of one to the one before it: above 1 if they rise throughout.
 Estimate least_rise(const std::vector<Estimate>& estimates);
 
-/// Spearman's, in each trial of `b` against the values of `a`. Ties share their ranks. The result
-/// has the instrument of `a`.
+/// Spearman's rank correlation between the medians of `a` and each trial of `b`. Ties share their
+/// ranks. The result has the instrument of `a`.
 Estimate rank_correlation(const std::vector<Estimate>& a, const std::vector<Estimate>& b);
 
 enum class Verdict { kReproduced, kInconclusive, kNotReproduced, kNeedsHardware };

@@ -1,5 +1,6 @@
 /// @file
-/// Appendix A of Kokorin et al.: the time of an update by path copying, in cache hits.
+/// Appendix A of Kokorin et al.: the time of an update by path copying, in units of the time of one
+/// cache hit.
 
 #pragma once
 

@@ -33,11 +33,12 @@ struct Grid {
 /// The answers to one request.
 class Readings {
  public:
-  /// With no readings, any figure is made up.
+  /// With no readings, every figure is a placeholder. That serves the first call of a study, which
+  /// only lists the jobs that it needs.
   Readings(Instrument instrument, Grid grid, std::vector<Reading> readings);
 
-  /// Without a structure or a thread count, that of the last reading that fits. Throws
-  /// std::out_of_range if none does.
+  /// Returns a metric at one point. If the structure or the thread count is left out, the last
+  /// reading that fits the other arguments is used. Throws std::out_of_range if none does.
   Estimate get(const std::string& metric, const std::string& structure = "", unsigned threads = 0,
                std::size_t workload = 0) const;
 
@@ -84,7 +85,8 @@ class Study {
   /// At full scale, as many keys as the paper has or half of the memory holds.
   std::uint64_t keys(std::uint64_t quick, std::uint64_t in_paper, double bytes_per_key) const;
 
-  /// With a core for each thread; or, as in the papers, a hardware thread for each of many.
+  /// Whether this machine can time that many threads. Each needs a core of its own, but for many
+  /// threads a hardware thread each is enough, as in the papers.
   bool can_measure(unsigned threads) const;
 
   // Asking for figures.
@@ -93,18 +95,18 @@ class Study {
   Readings throughput(const Grid& grid);
   Readings measure(const Grid& grid);
   Readings simulate(const Grid& grid, const Arguments& changes = {});
-  /// `llc_misses` on one thread: from the counters if there are any and trees ten times their cache
-  /// can be had, and otherwise from Valgrind.
+  /// `llc_misses` on one thread: from the hardware counters if there are any and the run can afford
+  /// trees ten times the size of the last-level cache, and otherwise from Valgrind.
   Readings misses(const Grid& grid);
   /// The size of the cache whose misses those are.
   std::uint64_t cache_bytes() const;
-  /// So many that any tree is ten times that size.
+  /// A number of keys with which any tree is at least ten times that size.
   std::uint64_t keys_beyond_cache() const;
   Readings valgrind(const Grid& grid, std::uint64_t cache_bytes);
   /// The shape of each structure after filling.
   Readings inspect(const Grid& grid);
-  /// What one structure tells after each of `phases`, which are thread counts. They are real if
-  /// `most_threads` can be measured.
+  /// Runs one structure with each thread count of `phases` in turn, and returns its statistics
+  /// after each. The threads are real if `most_threads` can be measured, and otherwise simulated.
   Readings watch(const std::string& structure, const Workload& workload, const Threads& phases,
                  double operations, unsigned most_threads, model::Topology topology = {});
   /// Any other procedure of a worker.

@@ -23,7 +23,8 @@ using Rcu = cds::urcu::gc<cds::urcu::general_buffered<>>;
 
 /// Starts the library on first use, and attaches the calling thread until it ends.
 struct CdsUser {
-  /// The maps share one RCU. Freeing another's garbage later would make this one look smaller.
+  /// The maps share one RCU. So the garbage of earlier maps is freed now: freeing it during this
+  /// map's fill would make this map seem to use less memory.
   CdsUser() {
     attach_thread();
     Rcu::synchronize();

@@ -130,7 +130,7 @@ struct Workload {
   double think_nanoseconds = 0;  ///< Of other work that each thread does before each operation.
   Beside beside = Beside::kNothing;
 
-  /// The fewest operations that can run by themselves.
+  /// The number of operations that must run together: those of one transaction, or else 1.
   std::size_t grain() const { return has_rows ? kRowsPerTransaction : 1; }
 
   double share(Operation operation) const { return mix[static_cast<std::size_t>(operation)]; }

@@ -15,7 +15,8 @@ namespace grove::detail::experiments {
 /// Draws rank `r` of [0, n) with probability proportional to `(r + 1)^-exponent`.
 ///
 /// A table with an entry for each rank would miss the cache as often as the tree under test, and
-/// inverting the distribution takes a `pow` a draw. So this samples by rejection under a staircase:
+/// inverting the distribution takes a call of `pow` for each draw. So this uses rejection sampling
+/// under a staircase:
 ///
 ///     weight |#
 ///            |# #               Each step is as high as its first rank, and so narrow that
@@ -24,8 +25,8 @@ namespace grove::detail::experiments {
 ///            +-------------- rank
 ///
 /// Walker's alias method picks a step by its area, and a point in the step is picked uniformly.
-/// Nearly every point is below the step's last rank, and is accepted at once. Only the others
-/// are compared with the curve, which makes the distribution exact.
+/// Nearly every point lies below the height of the step's last rank, and is accepted at once. Only
+/// the others are compared with the curve, which makes the distribution exact.
 class Zipf {
  public:
   Zipf(std::uint64_t n, double exponent);
@@ -70,7 +71,8 @@ class Scatter {
  public:
   explicit Scatter(std::uint64_t n);
 
-  /// The first product wraps round to the fractional part, which saves a division.
+  /// `stride / n` is kept as a 64-bit fraction, so the first product overflows and leaves just its
+  /// fractional part. Multiplying that by n gives the remainder without a division.
   std::uint64_t operator()(std::uint64_t rank) const {
     return multiply((rank + 1) * stride_over_n_, n_).whole;
   }

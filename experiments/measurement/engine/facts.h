@@ -1,5 +1,6 @@
 /// @file
-/// What a structure can say about itself, as named numbers. Each says what it has.
+/// What a structure can say about itself, as named numbers. A structure reports only those for
+/// which it has a member function.
 
 #pragma once
 

@@ -43,7 +43,8 @@ struct HotSpot {
   std::uint64_t lines;  ///< How many different ones.
 };
 
-/// One point of a plan, into which it points, and what was measured there.
+/// One *point* of a plan (a workload, a structure and a thread count), and what was measured there.
+/// It holds pointers into the plan, which must outlive it.
 struct Row {
   const Workload* workload;
   const Structure* structure;

@@ -18,7 +18,7 @@
 
 namespace grove::detail::experiments {
 
-/// One timed slice.
+/// The result of one *trial*: a single timed run of a workload.
 struct Trial {
   std::uint64_t initial_size;
   std::uint64_t operations;
@@ -52,7 +52,8 @@ class PrefilledStructure {
   /// What filling took from the allocator, if it can say.
   std::optional<double> bytes_per_key() const { return bytes_per_key_; }
 
-  /// That figure with room for garbage and fragmentation, or a generous guess in its place.
+  /// The memory to allow for each key: bytes_per_key(), or a generous guess if that is unknown,
+  /// with room for garbage and fragmentation.
   double memory_per_key() const { return 1.25 * bytes_per_key_.value_or(200); }
 
   /// Whether the instance is as good as a new one for this workload.

@@ -1,5 +1,6 @@
 /// @file
-/// Runs a map of strings behind the engine's numbers.
+/// Adapts a map with string keys to the engine, whose integer keys are indices into a table of
+/// words.
 
 #pragma once
 
@@ -16,7 +17,8 @@ class WithStringKeys {
  public:
   explicit WithStringKeys(const Words& words) : words_(words) {}
 
-  /// A program has its key at hand when it looks it up, so the table of words should cost no miss.
+  /// Brings the batch's words into the cache. A real program has its key at hand when it looks it
+  /// up, so the table of words should add no cache miss to an operation.
   void prepare(const Batch& batch) const {
     for (std::size_t i = 0; i < batch.size; ++i) __builtin_prefetch(words_[batch.keys[i]].data());
   }

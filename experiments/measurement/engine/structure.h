@@ -58,7 +58,7 @@ struct Tally {
   }
 };
 
-/// Is told one named number after another.
+/// A callback to which a structure reports its statistics, one named number at a time.
 using Tell = std::function<void(std::string_view name, double value)>;
 
 /// One dictionary, of any type.
@@ -118,7 +118,7 @@ struct Registration {
 using Words = std::vector<std::string>;
 using CreateForStrings = std::unique_ptr<Subject> (*)(const Words&);
 
-/// Adds to the registry the twin, with string keys, of the structure of that name.
+/// Registers the *string twin* of the named structure: the same class, compiled with string keys.
 struct StringRegistration {
   StringRegistration(std::string_view name, CreateForStrings create);
 };

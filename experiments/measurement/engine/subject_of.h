@@ -112,7 +112,8 @@ class SubjectOf final : public Subject {
     }
   }
 
-  /// Off the cache lines of the virtual table's pointer, and of whatever is allocated next.
+  /// Aligned to avoid false sharing with the virtual table's pointer, and with whatever is
+  /// allocated next.
   alignas(128) Map map_;
 };
 

@@ -13,7 +13,8 @@
 namespace grove::detail::experiments {
 
 /// Moves one unit from one account to another. An account is a key, and its balance is how far its
-/// value is from value_of(key). It owns its arguments, since a helper may run it late.
+/// value is from value_of(key). It holds its keys by value, since in a wait-free construction a
+/// helping thread may still run it after the update has returned.
 struct Transfer {
   /// As a transaction of a universal construction.
   void operator()(auto& accounts) const {

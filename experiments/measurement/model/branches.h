@@ -19,7 +19,7 @@
 
 namespace grove::detail::model {
 
-/// All cores run the same code, so they share one, which then learns sooner.
+/// All cores run the same code, so they share one predictor, which then learns sooner.
 class BranchPredictor {
  public:
   /// The address of a basic block.

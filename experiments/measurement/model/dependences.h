@@ -5,8 +5,8 @@
 /// it tells from the addresses whether that needed loaded data:
 ///
 /// - An instruction that loads from the same address as last time reads a fixed variable.
-/// - One that loads at a familiar distance from the load before reads the next field of an object,
-///   or the next element of an array.
+/// - One whose distance from the load before is the same as on one of its last two occasions reads
+///   the next field of an object, or the next element of an array.
 /// - Any other follows a pointer or a computed index, and waits.
 
 #pragma once
@@ -17,7 +17,7 @@
 
 namespace grove::detail::model {
 
-/// Those of one thread.
+/// Tracks the loads of one thread.
 class Dependences {
  public:
   [[gnu::always_inline]] bool must_wait(const void* instruction, const void* address) {

@@ -9,9 +9,9 @@
 
 #include "experiments/measurement/model/parameters.h"
 
-/// What jemalloc does that matters to a cache, at addresses that are the same in every run. Sizes
-/// are rounded to its classes. Each core cuts blocks from slabs of its own, and reuses first the
-/// block that it freed last, whichever core allocated that.
+/// Imitates those parts of jemalloc that matter to a cache, at addresses that are the same in every
+/// run. Sizes are rounded up to its size classes. Each core cuts blocks from slabs of its own, and
+/// reuses first the block that it freed last, whichever core allocated that.
 namespace grove::detail::model::heap {
 
 /// The arena of code that runs on no virtual core. The others have their cores' numbers.
@@ -20,8 +20,8 @@ inline constexpr unsigned kHost = kMaxCores;
 /// Throws std::bad_alloc beyond 60 GiB.
 void* allocate(unsigned arena, std::size_t bytes, std::size_t alignment);
 
-/// Returns whether the arena now has more free blocks of this size than jemalloc lets a thread
-/// keep.
+/// Frees the block, and returns whether the arena now has more free blocks of this size than
+/// jemalloc lets a thread keep.
 bool deallocate(unsigned arena, void* block);
 
 /// What jemalloc touches to take such a block back: its page's entry in a map, and the header and

@@ -84,10 +84,11 @@ class Memory {
     return first_[core].use(line);
   }
 
-  /// Returns whether it had the line, be it valid or not.
+  /// Uses the line in the core's second-level cache. Returns whether the cache had it, even as a
+  /// copy that has been invalidated.
   bool use_second(unsigned core, LineId line);
 
-  /// Gets the core a line that does not allow its access.
+  /// Handles a miss: gets the core the line, with the right to write it if `write` is set.
   Miss fetch(unsigned core, LineId line, bool write);
 
   /// How long the core takes to translate an address in this page.

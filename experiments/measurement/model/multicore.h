@@ -1,12 +1,12 @@
 /// @file
 /// Runs real code on virtual cores, and says how long it would have taken.
 ///
-/// Each virtual core, or hardware thread, is a fiber with a clock. The code is compiled through the
-/// seam of check/, so each of its accesses to memory and each of its basic blocks comes here and
-/// adds its cost to the clock. Four rules make the timing:
+/// Each virtual core, or hardware thread, is a fiber with a clock. The code is compiled with the
+/// instrumentation of check/scheduler/hooks/entry_points.h, so each of its accesses to memory and
+/// each of its basic blocks comes here and adds its cost to the clock. Four rules make the timing:
 ///
 /// 1. The core with the earliest clock runs. Nothing else decides, so a run can be repeated.
-/// 2. An access only asks for its line, so misses overlap, up to a limit.
+/// 2. An access requests its cache line and does not wait for it, so misses overlap, up to a limit.
 /// 3. The core waits for its earlier loads when it needs their data: for an address
 ///    (dependences.h), or because it has mispredicted a branch (branches.h). A locked instruction
 ///    or a full fence waits for earlier stores too.
@@ -59,13 +59,14 @@ class Multicore {
   /// A process has one model at a time. It may be asked to run fewer cores than this, but no more.
   explicit Multicore(unsigned cores, const Parameters& parameters = {});
 
-  /// Calls `step(core)` over and over on the first `cores` cores, without a break. Returns a window
-  /// for each of `lengths`, which ends when that many more steps have, or fewer if one returns
-  /// false. An exception from a step is thrown on when all have ended.
+  /// Calls `step(core)` over and over on the first `cores` cores, without a break. The run is
+  /// divided into consecutive *windows*, one for each of `lengths`, and each ends when that many
+  /// more steps have ended. Returns their figures. There are fewer windows if a step returns false.
+  /// An exception from a step is rethrown when all cores have stopped.
   ///
-  /// @param effort Unless it is 0, a window also ends when it has made this many accesses for each
-  /// step that it was to have, and a few steps for each core. That bounds the real time of cores
-  /// that spin or retry.
+  /// @param effort Unless it is 0, a window also ends once it has made `effort` times its length in
+  /// accesses to memory, provided that it has had a few steps for each core. That bounds the real
+  /// time of cores that spin or retry.
   std::vector<Window> run(unsigned cores, const std::vector<std::uint64_t>& lengths,
                           const std::function<bool(unsigned)>& step, std::uint64_t effort = 0);
 
@@ -77,7 +78,8 @@ class Multicore {
   /// Makes all private caches as warm as those of core 0, which takes far less time than running.
   void spread_warmth() { memory_.copy_first_core(); }
 
-  /// Since the first window of the last run, which is the one to warm up in.
+  /// The contention in the last run, by instruction and line. It leaves out the first window, which
+  /// is the warm-up.
   const std::map<std::pair<void*, LineId>, Contention>& contention() const { return contention_; }
 
   // The rest is for the running core, through an Inside.
@@ -168,8 +170,8 @@ class Multicore {
   std::map<std::pair<void*, LineId>, Contention> contention_;
 };
 
-/// Leaves the program for the model, until destroyed: meanwhile no access is seen. Tests false if
-/// no virtual core was running.
+/// Turns the instrumentation off for as long as it lives, so that the model's own code can run
+/// without its accesses being simulated. Tests false if no virtual core was running.
 class Inside {
  public:
   Inside() : model_(std::exchange(Multicore::running_, nullptr)) {}
@@ -177,7 +179,8 @@ class Inside {
   Inside& operator=(const Inside&) = delete;
   ~Inside() { Multicore::running_ = model_; }
 
-  /// Whether one would test true. For the hooks, which a long fill calls to no purpose.
+  /// Whether a virtual core is running. It is a cheap test for the hooks, which are also called
+  /// throughout a long fill that is not simulated.
   static bool wanted() { return Multicore::running_ != nullptr; }
 
   explicit operator bool() const { return model_ != nullptr; }

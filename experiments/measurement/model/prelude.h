@@ -1,5 +1,6 @@
 /// @file
-/// Comes before all code that runs on the model, to show it what the seam alone would not.
+/// Is included before all code that runs on the model. It reports prefetches and `pause`
+/// instructions to the model, which the compiler's instrumentation does not.
 
 #pragma once
 

@@ -19,7 +19,8 @@ inline constexpr std::string_view kHtmlStart =
 /// Up to and including the heading.
 std::string page_start(std::string_view title);
 
-/// The kind's colour, of Okabe and Ito's that all eyes tell apart, mixed with this share of white.
+/// The kind's colour, from Okabe and Ito's palette for colour-blind readers, mixed with this share
+/// of white.
 unsigned colour_of(Kind kind, double paleness = 0);
 
 std::string escaped(std::string_view text);
