@@ -1,5 +1,5 @@
 /// @file
-/// Random numbers that are the same everywhere, unlike those of the distributions in <random>,
+/// Random numbers that are the same everywhere, unlike those of the distributions in `<random>`,
 /// which differ between standard libraries.
 
 #pragma once
