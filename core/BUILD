@@ -398,6 +398,7 @@ cc_library(
         ":epoch",
         ":events",
         ":exceptions",
+        ":fence",
         ":generations",
         ":options",
         ":per_thread",

@@ -124,7 +124,8 @@ class EpochDomain {
       domain_.enter(me_);
     }
 
-    explicit Guard(EpochDomain& domain) : domain_(domain), me_(domain.participants_.local()) {
+    [[gnu::always_inline]] explicit Guard(EpochDomain& domain)
+        : domain_(domain), me_(domain.participants_.local()) {
       domain_.enter(me_);
     }
 
@@ -168,7 +169,7 @@ class EpochDomain {
   }
 
   /// Pins the calling thread. A thread's first call may allocate.
-  Guard pin() { return Guard(*this); }
+  [[gnu::always_inline]] Guard pin() { return Guard(*this); }
 
   /// Frees now as much garbage as the pinned threads allow: the caller's, and that of every thread
   /// that is between operations. The caller should not be pinned itself.

@@ -26,7 +26,7 @@ enum class Event {
   kMerge,           ///< An underfull node was merged with its sibling.
   kDistribute,      ///< An underfull node took keys from its sibling.
   kElimination,     ///< An update was linearized beside another and changed nothing.
-  kHelp,            ///< A thread worked on another's SCX or rebuild.
+  kHelp,            ///< A thread worked on another thread's operation.
   kAbort,           ///< An SCX failed because one of its records had changed.
   kRebalance,       ///< A binary tree took one rebalancing step.
   kRebuild,         ///< A subtree was replaced by an ideal one.

@@ -48,6 +48,7 @@
 #include "epoch.h"
 #include "events.h"
 #include "exceptions.h"
+#include "fence.h"
 #include "generations.h"
 #include "options.h"
 #include "per_thread.h"
@@ -111,7 +112,7 @@ class ScxDomain {
   static constexpr std::size_t kMaxRecords = 8;
 
   /// Pins the calling thread until the guard is destroyed: see EpochDomain::pin().
-  EpochDomain::Guard pin() { return epochs_.pin(); }
+  [[gnu::always_inline]] EpochDomain::Guard pin() { return epochs_.pin(); }
 
   /// Frees all that was retired. A structure's destructor calls this first: see
   /// EpochDomain::drain().
@@ -231,7 +232,7 @@ class ScxDomain {
       if (work.generation == detail::Generations::kAny) {
         status.store(sequence * kStates + kRunning, kRelease);
       } else {
-        status.store(sequence * kStates + kRunning);
+        status.store(sequence * kStates + kRunning, detail::kSeqCstByNextCas);
       }
       unsigned flags = 0;
       for (std::size_t i = 0; i < work.records.size(); ++i) {

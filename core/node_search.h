@@ -32,18 +32,13 @@ template <class Key, class Compare>
 concept VectorSearchable = BestMasks::kVectorised && MaskableKey<Key> && UsualOrder<Key, Compare>;
 
 /// Vector loads are not atomic, so ThreadSanitizer would report those that meet a writer.
-#if defined(__SANITIZE_THREAD__)
-inline constexpr bool kMayRaceVectorLoads = false;
-#elif defined(__has_feature)
-inline constexpr bool kMayRaceVectorLoads = !__has_feature(thread_sanitizer);
-#else
-inline constexpr bool kMayRaceVectorLoads = true;
-#endif
+inline constexpr bool kMayRaceVectorLoads = !kOrdersAreChecked;
 
 /// How many elements at the front of `keys` satisfy `before`, which holds for a prefix. It is a
 /// branchless binary search: a branch on each comparison would be mispredicted half of the time.
 template <class Key, class Predicate>
-std::size_t partition_point(const Key* keys, std::size_t count, Predicate before) {
+[[gnu::always_inline]] inline std::size_t partition_point(const Key* keys, std::size_t count,
+                                                          Predicate before) {
   if (count == 0) return 0;
   std::size_t first = 0;
   for (std::size_t half = count / 2; half > 0; count -= half, half = count / 2) {

@@ -35,13 +35,13 @@ class PerThread {
   ThreadIndices& indices() const noexcept { return *indices_; }
 
   /// The calling thread's element. Wait-free.
-  T& local() {
+  [[gnu::always_inline]] T& local() {
     T* element = find_local();
     return element != nullptr ? *element : first_local();
   }
 
   /// The same if the thread has an index and the element exists, and otherwise null.
-  T* find_local() const noexcept {
+  [[gnu::always_inline]] T* find_local() const noexcept {
     const std::size_t index = indices_->find();
     Padded* elements = load(segment_of(index));
     if (elements == nullptr) [[unlikely]]

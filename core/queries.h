@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -32,6 +33,17 @@ struct CopyOfValue {
     return value == nullptr ? std::optional<Value>() : std::optional<Value>(std::in_place, *value);
   }
 };
+
+/// Ends a `lookup` whose search has reached an entry with `value`, which may be another key's. For
+/// `find` with a small value this needs no branch: see optional_if().
+template <class Visitor, class Value>
+[[gnu::always_inline]] inline auto visit_if(bool matches, const Value& value, Visitor& visit) {
+  if constexpr (std::is_same_v<Visitor, CopyOfValue<Value>> && std::is_scalar_v<Value>) {
+    return optional_if(matches, value);
+  } else {
+    return visit(matches ? std::addressof(value) : nullptr);
+  }
+}
 
 template <class Entry>
 std::optional<Entry> first_of(std::vector<Entry> found) {

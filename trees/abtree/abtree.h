@@ -187,13 +187,16 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
       if (reading.consistent() && !reading.found()) return std::nullopt;
 
       LeafLock lock(leaf.lock, std::defer_lock);
-      if (lock_or_eliminate(lock, leaf, key, reading)) return std::nullopt;
+      if (!lock_at_once(lock, leaf, reading)) {
+        if (lock_or_eliminate(lock, leaf, key, reading.version)) return std::nullopt;
+      }
       if (leaf.marked()) continue;
       Match match = match_under_lock(leaf, key, reading);
       if (!match.found) return std::nullopt;
 
-      return return_after([&] { return value_in(leaf, match); },
-                          [&] { writer(path, lock, pass).remove(match.slot); });
+      return return_after(
+          [&] { return value_in(leaf, match); },
+          [&]() __attribute__((always_inline)) { writer(path, lock, pass).remove(match.slot); });
     }
   }
 
@@ -319,8 +322,9 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
       if (reading.consistent() && reading.found()) return {false, reading.value.get()};
 
       LeafLock lock(leaf.lock, std::defer_lock);
-      if (const auto rival = lock_or_eliminate(lock, leaf, key, reading)) {
-        return {false, rival->get()};
+      if (!lock_at_once(lock, leaf, reading)) {
+        const auto rival = lock_or_eliminate(lock, leaf, key, reading.version);
+        if (rival) return {false, rival->get()};
       }
       if (leaf.marked()) continue;
       const auto [slot, found] = match_under_lock(leaf, key, reading);
@@ -405,7 +409,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
                                               const Reading& first) const {
     for (unsigned tries = 1; tries < kOptimisticReadings; ++tries) {
       leaf.version().read_stable();
-      if (const auto value = changed_since(first, leaf, key)) return {0, {0, true}, *value, 0};
+      if (const auto value = changed_since(first.version, leaf, key))
+        return {0, {0, true}, *value, 0};
       if (Reading reading = read_once(leaf, key); reading.consistent()) return reading;
     }
     return read_under_lock(leaf, key);
@@ -417,24 +422,40 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
     return Eliminate == Elimination::kOn ? read_once(leaf, key) : read_consistently(leaf, key);
   }
 
+  /// Takes the lock, and returns true, if that needs no look at the elimination record. This usual
+  /// case stands apart from lock_or_eliminate() so that it compiles to a few instructions.
+  [[gnu::always_inline]] static bool lock_at_once(LeafLock& lock, const Leaf& leaf,
+                                                  const Reading& reading) {
+    if (Eliminate == Elimination::kOff) {
+      leaf.lock.lock();
+    } else if (!leaf.version().validate(reading.version) || !leaf.lock.try_lock()) {
+      return false;
+    }
+    lock = LeafLock(leaf.lock, std::adopt_lock);
+    return true;
+  }
+
   // [eliminate]
   /// Takes the lock and returns nothing, unless an insert or erase of `key` has taken effect since
-  /// `reading` began. Then it returns the value that was inserted or erased. This is Figure 10.
-  std::optional<Packed<Value>> lock_or_eliminate(LeafLock& lock, const Leaf& leaf, const Key& key,
-                                                 const Reading& reading) const {
-    for (Backoff backoff; Eliminate == Elimination::kOn && !backoff.overdue(); backoff.wait()) {
-      if (const auto value = changed_since(reading, leaf, key)) return value;
+  /// the leaf had the version `start`. Then it returns the value that was inserted or erased. This
+  /// is Figure 10.
+  [[gnu::noinline]] std::optional<Packed<Value>> lock_or_eliminate(LeafLock& lock, const Leaf& leaf,
+                                                                   const Key& key,
+                                                                   std::uint64_t start) const {
+    for (Backoff backoff; !backoff.overdue(); backoff.wait()) {
+      if (const auto value = changed_since(start, leaf, key)) return value;
       if (lock.try_lock()) return std::nullopt;
     }
     lock.lock();  // Unlike try_lock(), this cannot starve.
     return std::nullopt;
   }
 
-  /// The value of the leaf's last change, if that inserted or erased `key` after `reading` began.
-  std::optional<Packed<Value>> changed_since(const Reading& reading, const Leaf& leaf,
+  /// The value of the leaf's last change, if that inserted or erased `key` after the version
+  /// `start`.
+  std::optional<Packed<Value>> changed_since(std::uint64_t start, const Leaf& leaf,
                                              const auto& key) const {
     // The record is that of the change which made the version what it is.
-    if (const std::uint64_t version = leaf.version().read(); version > reading.version) {
+    if (const std::uint64_t version = leaf.version().read(); version > start) {
       const auto record = leaf.record();
       if (!leaf.version().validate(version)) return std::nullopt;
       if (record && equivalent(record->key.get(), key)) {
@@ -452,7 +473,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
 
   /// Where the key is in a leaf that is now locked. The paper searches the leaf again. That is
   /// needless if its version is still the same.
-  Match match_under_lock(const Leaf& leaf, const Key& key, const Reading& reading) const {
+  [[gnu::always_inline]] Match match_under_lock(const Leaf& leaf, const Key& key,
+                                                const Reading& reading) const {
     return leaf.version().validate(reading.version) ? reading.match : leaf.find(key, tree_.less);
   }
 

@@ -213,7 +213,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   }
 
   /// Removes `key`, and returns the value that it had, if any. Blocking.
-  std::optional<Value> erase(const Key& key) {
+  [[gnu::always_inline]] std::optional<Value> erase(const Key& key) {
     return update(
         key, {.erases = true}, [&](auto& target) { return target.erase(key); },
         [](const std::optional<Value>& old) { return old ? -1 : 0; });
@@ -419,13 +419,14 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
   /// @param added Says from the operation's result what it has added to the size.
   template <class Operation, class Added>
-  auto update(const Key& key, Effects effects, const Operation& operation, const Added& added) {
+  [[gnu::always_inline]] auto update(const Key& key, Effects effects, const Operation& operation,
+                                     const Added& added) {
     detail::UpdatePass pass(tree_.generations, tree_.epochs);
     if (pass.ticket.is_watched) [[unlikely]] {
       record(key, pass);
     }
     return detail::return_after(
-        [&] { return apply(key, effects, operation, pass.guard); },
+        [&]() __attribute__((always_inline)) { return apply(key, effects, operation, pass.guard); },
         [&](const auto& result) { pass.guard.count_entries(added(result)); });
   }
 
@@ -440,8 +441,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   /// Applies `operation` to the contents of the key's base node, or to its single entry if it is in
   /// its lock-free state, and returns the result. This is Figure 3.
   template <class Operation>
-  auto apply(const Key& key, Effects effects, const Operation& operation,
-             EpochDomain::Guard& guard) {
+  [[gnu::always_inline]] auto apply(const Key& key, Effects effects, const Operation& operation,
+                                    EpochDomain::Guard& guard) {
     for (;; tree_.events.count(Event::kRetry)) {
       Base& base = tree_.base_for(key);
       if constexpr (kVariant == CaVariant::kLockFree) {

@@ -44,6 +44,7 @@ cc_library(
         "//core:packed",
         "//core:per_thread",
         "//core:probe",
+        "//core:queries",
         "//core:repairs",
         "//core:side",
         "//core:sweep",

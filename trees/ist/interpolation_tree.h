@@ -63,6 +63,7 @@
 #include "../../core/navigation.h"
 #include "../../core/packed.h"
 #include "../../core/probe.h"
+#include "../../core/queries.h"
 #include "../../core/side.h"
 #include "../../core/sweep.h"
 #include "inspector.h"
@@ -134,7 +135,9 @@ class InterpolationTree
     const detail::Local<detail::Probe<K, Key, Compare>> key = wanted;
     const auto guard = tree_.epochs.pin();
     Position at = search(key, [](const Position&) {});
-    return visit(value_in(at.node->entry(at.index, at.word), key));
+    const std::optional<Item> entry = at.node->entry(at.index, at.word);
+    if (!entry) return visit(static_cast<const Value*>(nullptr));
+    return detail::visit_if(has_key(*entry, key), *entry->value, visit);
   }
 
   /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
@@ -348,9 +351,12 @@ class InterpolationTree
     return at;
   }
 
+  bool has_key(const Item& entry, const auto& key) const {
+    return !tree_.less(key, entry.key) && !tree_.less(entry.key, key);
+  }
+
   const Value* value_in(const std::optional<Item>& entry, const auto& key) const {
-    const bool matches = entry && !tree_.less(key, entry->key) && !tree_.less(entry->key, key);
-    return matches ? entry->value : nullptr;
+    return entry && has_key(*entry, key) ? entry->value : nullptr;
   }
 
   /// The paper's createFrom: decides what the slot holds once the value is stored.

@@ -74,7 +74,7 @@ class DownTree {
 
   /// Returns `search(root)`, where the root is null if the tree is empty. Writes to no node.
   template <std::invocable<const Node*> Search>
-  auto read(Search&& search) const {
+  [[gnu::always_inline]] auto read(Search&& search) const {
     const auto guard = state_.domain.pin();
     return std::invoke(std::forward<Search>(search), state_.root());
   }

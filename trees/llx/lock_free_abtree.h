@@ -131,7 +131,7 @@ class LockFreeAbTree
   /// `visit` must not use the dictionary or keep the pointer. It only reads, and never starts
   /// again.
   template <class Visitor, class K = Key>
-  auto lookup(const K& wanted, Visitor visit) const {
+  [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
     const detail::Probe<K, Key, Compare>& key = wanted;
     return tree_.read([&](const Node* root) { return visit(search(root, key).value()); });
   }

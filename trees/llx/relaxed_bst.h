@@ -107,11 +107,13 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   /// `visit` must not use the dictionary or keep the pointer. It only reads, and never starts
   /// again. This is slide 26.
   template <class Visitor, class K = Key>
-  auto lookup(const K& wanted, Visitor visit) const {
+  [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
     const Probe<K, Key, Compare>& key = wanted;
     return tree_.read([&](const Node* root) {
-      const Leaf* leaf = holder(search(root, towards(key), nullptr).path, key);
-      return visit(leaf == nullptr ? nullptr : std::addressof(leaf->value));
+      if (root == nullptr) return visit(static_cast<const Value*>(nullptr));
+      const Path path = search(root, towards(key), nullptr).path;
+      return visit_if(holder(path, key) != nullptr, static_cast<const Leaf*>(path.node)->value,
+                      visit);
     });
   }
 

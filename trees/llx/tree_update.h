@@ -160,7 +160,7 @@ class TreeUpdate {
   };
 
   /// @param last_stray Carried from each attempt of an update to the next: see not_a_child().
-  TreeUpdate(TreeState& state, std::uint64_t& last_stray)
+  [[gnu::always_inline]] TreeUpdate(TreeState& state, std::uint64_t& last_stray)
       : state_(state),
         guard_(state.domain.pin()),
         ticket_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),

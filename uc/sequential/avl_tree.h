@@ -279,7 +279,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   }
 
   /// Records the links that lead to `key`, and returns its node or null.
-  Node* descend(const Key& wanted, Path& path) {
+  [[gnu::always_inline]] Node* descend(const Key& wanted, Path& path) {
     const detail::Local<Key> key = wanted;
     const bool prefetch = sharing_.nodes.is_large();
     path.links[0] = &root_;

@@ -28,8 +28,8 @@ mutant_test(
 
 mutant_test(
     name = "skipped_marked_test",
-    after = "reading)) return std::nullopt;",
-    before = "reading)) return std::nullopt;\n      if (leaf.marked()) continue;",
+    after = "reading.version)) return std::nullopt;\n      }",
+    before = "reading.version)) return std::nullopt;\n      }\n      if (leaf.marked()) continue;",
     expect = "not-linearizable",
     file = "trees/abtree/abtree.h",
     test = OCC,
@@ -107,8 +107,8 @@ mutant_test(
 
 mutant_test(
     name = "elimination_against_stale_record",
-    after = "version >= reading.version",
-    before = "version > reading.version",
+    after = "version >= start",
+    before = "version > start",
     expect = "not-linearizable",
     file = "trees/abtree/abtree.h",
     test = ELIM,
