@@ -89,7 +89,7 @@ namespace grove::detail::checker {
 inline constexpr int kMethods = static_cast<int>(check::Method::kEmpty) + 1;
 
 /// Whether the method is one of those that NavigableDictionary adds to Dictionary.
-constexpr bool is_wider(check::Method method) { return method > check::Method::kEntries; }
+constexpr bool is_navigable(check::Method method) { return method > check::Method::kEntries; }
 
 constexpr bool is_pop(check::Method method) {
   return method == check::Method::kPopFirst || method == check::Method::kPopLast;

@@ -9,6 +9,7 @@ package(default_visibility = ["//:persistent_and_above"])
 cc_library(
     name = "medium",
     hdrs = [
+        "call_site.h",
         "medium.h",
         "pool_options.h",
     ],

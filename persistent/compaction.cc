@@ -49,7 +49,7 @@ Compaction compact(const std::filesystem::path& path) {
   }
   NewFile file(pool.file());
   Packer packer(file, pool.layout());
-  if (pool.layout().keys == Meaning::kOpaque) {
+  if (pool.layout().keys == WordType::kOpaque) {
     join_leaves(pool, packer);
   } else {
     refill_leaves(pool, packer);

@@ -187,10 +187,10 @@ class DurableTree
 
  private:
   struct Tree : AbTree {
-    using AbTree::AbTree;
-    using AbTree::count_stored;
-    using AbTree::repair_everywhere;
-    using AbTree::tidy_up;
+    using Tree::AbTree::AbTree;
+    using Tree::AbTree::count_stored;
+    using Tree::AbTree::repair_everywhere;
+    using Tree::AbTree::tidy_up;
   };
 
   struct OpenPool {

@@ -71,13 +71,12 @@ class WritableFile final : public FileMedium {
     return mapping_->base();
   }
 
-  void flush(const void* address, std::size_t bytes,
-             std::source_location /*where*/) noexcept override {
+  void flush(const void* address, std::size_t bytes, CallSite /*where*/) noexcept override {
     if (survives_power_loss_ && !is_dax_) return sync_pages(address, bytes);
     flusher_.flush(address, bytes);
   }
 
-  void fence(std::source_location /*where*/) noexcept override { flusher_.fence(); }
+  void fence(CallSite /*where*/) noexcept override { flusher_.fence(); }
 
  private:
   /// With MAP_SYNC the file system makes its own records of a page durable before the page can be
@@ -146,9 +145,9 @@ class ReadOnlyFile final : public FileMedium {
     return mapping_->base();
   }
 
-  void flush(const void* /*address*/, std::size_t /*bytes*/,
-             std::source_location /*where*/) noexcept override {}
-  void fence(std::source_location /*where*/) noexcept override {}
+  void flush(const void* /*address*/, std::size_t /*bytes*/, CallSite /*where*/) noexcept override {
+  }
+  void fence(CallSite /*where*/) noexcept override {}
 };
 
 }  // namespace

@@ -35,15 +35,15 @@ using EntryBits = std::pair<std::uint64_t, std::uint64_t>;
 
 /// The type of a key or a value, as the header records it for the `pool` tool. Keys of any type but
 /// kOpaque are in ascending order. Keys under any other comparator count as kOpaque.
-enum class Meaning : std::uint8_t { kOpaque, kUnsigned, kSigned, kDouble };
+enum class WordType : std::uint8_t { kOpaque, kUnsigned, kSigned, kDouble };
 
 template <class T, class Compare = std::less<T>>
-constexpr Meaning meaning_of() noexcept {
+constexpr WordType meaning_of() noexcept {
   if (!std::same_as<Compare, std::less<T>> && !std::same_as<Compare, std::less<>>)
-    return Meaning::kOpaque;
-  if (std::same_as<T, double>) return Meaning::kDouble;
-  if (!std::integral<T>) return Meaning::kOpaque;
-  return std::is_signed_v<T> ? Meaning::kSigned : Meaning::kUnsigned;
+    return WordType::kOpaque;
+  if (std::same_as<T, double>) return WordType::kDouble;
+  if (!std::integral<T>) return WordType::kOpaque;
+  return std::is_signed_v<T> ? WordType::kSigned : WordType::kUnsigned;
 }
 
 /// What a pool holds, and where the fields of its nodes are. The functions named after fields
@@ -51,8 +51,8 @@ constexpr Meaning meaning_of() noexcept {
 struct Layout {
   std::uint8_t key_bytes = 8;
   std::uint8_t value_bytes = 8;
-  Meaning keys;
-  Meaning values;
+  WordType keys;
+  WordType values;
   std::uint32_t max_size;    ///< The b of the (a,b)-tree.
   std::uint32_t lock_bytes;  ///< 1 or 16.
 

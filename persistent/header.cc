@@ -60,8 +60,8 @@ Header read_header(std::span<const std::byte> file, std::uint64_t unit) {
                   to_string(layout.value_bytes) + ", where both must have 8");
   }
   if (header.format == 0 || layout.max_size < 3 || layout.max_size > kMostSlots ||
-      (layout.lock_bytes != 1 && layout.lock_bytes != 16) || layout.keys > Meaning::kDouble ||
-      layout.values > Meaning::kDouble) {
+      (layout.lock_bytes != 1 && layout.lock_bytes != 16) || layout.keys > WordType::kDouble ||
+      layout.values > WordType::kDouble) {
     throw Refusal("is damaged: its header describes impossible nodes");
   }
   if (header.pool_bytes % unit != 0 || header.pool_bytes < 3 * layout.node_bytes()) {
@@ -93,7 +93,7 @@ void check_compatible(const Layout& found, const Layout& wanted) {
   }
 }
 
-const char* name_of(Meaning meaning) {
+const char* name_of(WordType meaning) {
   constexpr std::array kNames{"opaque", "unsigned", "signed", "double"};
   return kNames[static_cast<std::size_t>(meaning)];
 }

@@ -37,6 +37,6 @@ Header read_header(std::span<const std::byte> file, std::uint64_t unit);
 /// Throws a Refusal unless a tree of the `wanted` layout can use the pool.
 void check_compatible(const Layout& found, const Layout& wanted);
 
-const char* name_of(Meaning meaning);
+const char* name_of(WordType meaning);
 
 }  // namespace grove::detail::pool

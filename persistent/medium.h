@@ -5,9 +5,10 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <source_location>
 #include <span>
 #include <string>
+
+#include "call_site.h"
 
 namespace grove::detail::pool {
 
@@ -35,10 +36,9 @@ class Medium {
   virtual std::byte* map(std::uint64_t bytes) = 0;
 
   /// Starts writing these bytes back. `where` lets the crash explorer leave one call out.
-  virtual void flush(const void* address, std::size_t bytes,
-                     std::source_location where) noexcept = 0;
+  virtual void flush(const void* address, std::size_t bytes, CallSite where) noexcept = 0;
   /// Waits until all that this thread has flushed is durable.
-  virtual void fence(std::source_location where) noexcept = 0;
+  virtual void fence(CallSite where) noexcept = 0;
 };
 
 }  // namespace grove::detail::pool

@@ -67,8 +67,8 @@ void Pool::create() {
   base_ = medium_->map(bytes_);
   const std::vector<std::byte> first = first_nodes(layout_, bytes_);
   std::copy(first.begin() + kMagic.size(), first.end(), base_ + kMagic.size());
-  medium_->flush(base_, first.size(), Here::current());
-  medium_->fence(Here::current());
+  medium_->flush(base_, first.size(), CallSite::current());
+  medium_->fence(CallSite::current());
   store_word(base_, std::bit_cast<std::uint64_t>(kMagic));
 }
 
@@ -82,11 +82,11 @@ void Pool::recover(const Survey& survey) {
   // A process that died may have left stores that we can see and that are not durable yet. Each is
   // in the header or in a node that it had locked. Nothing may come to depend on them before they
   // are.
-  medium_->flush(base_, sizeof(Header), Here::current());
+  medium_->flush(base_, sizeof(Header), CallSite::current());
   for (const std::uint64_t node : survey.unsettled) {
-    medium_->flush(base_ + node, layout_.node_bytes(), Here::current());
+    medium_->flush(base_ + node, layout_.node_bytes(), CallSite::current());
   }
-  medium_->fence(Here::current());
+  medium_->fence(CallSite::current());
   for (const std::uint64_t node : survey.unsettled) settle(base_ + node);
 }
 
@@ -226,8 +226,8 @@ void Pool::grow() {
   bytes_ += units * unit;
   std::byte* recorded = base_ + offsetof(Header, pool_bytes);
   store_word(recorded, bytes_);
-  medium_->flush(recorded, sizeof(bytes_), Here::current());
-  medium_->fence(Here::current());
+  medium_->flush(recorded, sizeof(bytes_), CallSite::current());
+  medium_->fence(CallSite::current());
   for (std::uint64_t number = bytes_ / node_bytes; number-- > first_new;) {
     free_.push_back(number * node_bytes);
   }

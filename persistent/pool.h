@@ -17,7 +17,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <source_location>
 #include <span>
 #include <vector>
 
@@ -81,8 +80,6 @@ class Pool {
   Usage usage();
 
  private:
-  using Here = std::source_location;
-
   static constexpr std::size_t kLargestBatch = 32;
 
   /// Its lock is taken before that of the common list.

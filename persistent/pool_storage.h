@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <new>
-#include <source_location>
 #include <utility>
 
 #include "../core/backoff.h"
@@ -19,8 +18,6 @@ namespace grove::detail::pool {
 
 template <class Options>
 class PoolStorage {
-  using Here = std::source_location;
-
  public:
   static constexpr bool kDurable = true;
 
@@ -76,11 +73,11 @@ class PoolStorage {
   // [link]
 
   template <class Object>
-  void flush(const Object& object, Here where = Here::current()) const noexcept {
+  void flush(const Object& object, CallSite where = CallSite::current()) const noexcept {
     pool_->medium().flush(&object, sizeof(object), where);
   }
 
-  void fence(Here where = Here::current()) const noexcept {
+  void fence(CallSite where = CallSite::current()) const noexcept {
     pool_->medium().fence(where);
     events_->count(Event::kFlush);
   }

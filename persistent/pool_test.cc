@@ -287,7 +287,7 @@ TEST_F(PoolFile, HasOneOpenerAtATime) {
 
 TEST_F(PoolFile, ZerosOfAnyLengthAreAnEmptyPoolEvenIfCreationWasCutShort) {
   Layout layout = kLayout;
-  layout.keys = layout.values = Meaning::kUnsigned;
+  layout.keys = layout.values = WordType::kUnsigned;
   const std::vector<std::byte> first = first_nodes(layout, kFileUnit);
   const std::string no_magic = std::string(8, '\0').append(
       reinterpret_cast<const char*>(first.data()) + 8, first.size() - 8);

@@ -33,16 +33,16 @@ replaced, and 2 for a wrong command.
 
 constexpr std::array<std::string_view, 4> kCommands{"check", "stats", "dump", "compact"};
 
-std::string show(std::uint64_t bits, Meaning meaning) {
-  if (meaning == Meaning::kUnsigned) return fmt::format("{}", bits);
-  if (meaning == Meaning::kSigned) return fmt::format("{}", std::bit_cast<std::int64_t>(bits));
-  if (meaning == Meaning::kDouble) return fmt::format("{}", std::bit_cast<double>(bits));
+std::string show(std::uint64_t bits, WordType meaning) {
+  if (meaning == WordType::kUnsigned) return fmt::format("{}", bits);
+  if (meaning == WordType::kSigned) return fmt::format("{}", std::bit_cast<std::int64_t>(bits));
+  if (meaning == WordType::kDouble) return fmt::format("{}", std::bit_cast<double>(bits));
   return fmt::format("{:#018x}", bits);
 }
 
 void print_check(const Survey& found) {
   fmt::print("sound: {} entries\n", found.entries);
-  if (found.header.layout.keys == Meaning::kOpaque) {
+  if (found.header.layout.keys == WordType::kOpaque) {
     fmt::print("The keys have an order of their own, which was not checked.\n");
   }
   if (!found.unsettled.empty() || found.violations > 0) {

@@ -53,15 +53,15 @@ class StoredPool {
 
   template <class Visit>
   Survey walk(const Header& header, const Visit& visit) const {
-    const Meaning keys = header.layout.keys;
+    const WordType keys = header.layout.keys;
     const auto less = [keys](std::uint64_t a, std::uint64_t b) {
-      if (keys == Meaning::kDouble) return std::bit_cast<double>(a) < std::bit_cast<double>(b);
-      if (keys == Meaning::kSigned)
+      if (keys == WordType::kDouble) return std::bit_cast<double>(a) < std::bit_cast<double>(b);
+      if (keys == WordType::kSigned)
         return std::bit_cast<std::int64_t>(a) < std::bit_cast<std::int64_t>(b);
       return a < b;
     };
     // The format does not record a, which any tree may choose anew. Every tree's is at least 2.
-    return Surveyor(view_.bytes(), header, 2, keys == Meaning::kOpaque ? nullptr : &less, visit)
+    return Surveyor(view_.bytes(), header, 2, keys == WordType::kOpaque ? nullptr : &less, visit)
         .run();
   }
 

@@ -152,7 +152,7 @@ class Surveyor {
       if (i + 1 < size) below.hi = word(node + layout_.key(i));
       pending_.push_back({link & ~kDirty, node, below});
     }
-    note_unrest(node, dirty);
+    note_unfinished(node, dirty);
   }
 
   std::size_t visit_leaf(std::uint64_t node, const Place& place) {
@@ -176,7 +176,7 @@ class Surveyor {
     check_order(node, entries, place);
     visit_(place.lo, std::span<const EntryBits>(entries));
     survey_.entries += entries.size();
-    note_unrest(node, word(node + layout_.version()) % 2 != 0);
+    note_unfinished(node, word(node + layout_.version()) % 2 != 0);
     return entries.size();
   }
 
@@ -190,7 +190,7 @@ class Surveyor {
     if (!ordered) damaged(node, "has keys out of order, or was written with another order");
   }
 
-  void note_unrest(std::uint64_t node, bool half_changed) {
+  void note_unfinished(std::uint64_t node, bool half_changed) {
     const auto lock = file_.subspan(node, layout_.lock_bytes);
     const bool locked =
         std::ranges::any_of(lock, [](std::byte each) { return each != std::byte{0}; });

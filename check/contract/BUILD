@@ -69,7 +69,7 @@ cc_library(
 
 cc_binary(
     name = "flawed_suite",
-    srcs = ["flawed_flavours.cc"],
+    srcs = ["flawed_dictionaries.cc"],
     deps = [
         ":adapter",
         ":concurrent_tests",

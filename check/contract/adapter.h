@@ -45,7 +45,7 @@ class Adapter final : public Subject {
   Adapter() = default;
   explicit Adapter(const Pairs& sorted) : dictionary_(sorted) {}
 
-  static Flavour flavour(const char* name) {
+  static Instantiation instantiation(const char* name) {
     const auto make = []() -> std::unique_ptr<Subject> {
       return watched([] { return std::make_unique<Adapter>(); });
     };
@@ -222,21 +222,23 @@ class Adapter final : public Subject {
   mutable D dictionary_;  ///< Mutable, because a student's queries may not be const.
 };
 
-/// Adds a flavour, unless the class's constraints refuse its types.
+/// Adds an instantiation, unless the class's constraints refuse its types.
 template <template <class...> class D, class KeyCoding, class ValueCoding, class... Order>
-void add_flavour(std::vector<Flavour>& flavours, const char* name) {
+void add_instantiation(std::vector<Instantiation>& instantiations, const char* name) {
   using Key = typename KeyCoding::Type;
   using Value = typename ValueCoding::Type;
   if constexpr (requires { typename D<Key, Value, Order...>; }) {
-    flavours.push_back(Adapter<D<Key, Value, Order...>, KeyCoding, ValueCoding>::flavour(name));
+    instantiations.push_back(
+        Adapter<D<Key, Value, Order...>, KeyCoding, ValueCoding>::instantiation(name));
   }
 }
 
 template <template <class...> class D>
 concept TakesOrder = std::is_same_v<D<int, int>, D<int, int, std::less<int>>>;
 
-// A flavour takes long to compile under a sanitizer. Those that differ from another only in the
-// order of keys are left out there, and ThreadSanitizer gets one with words and one with objects.
+// An instantiation takes long to compile under a sanitizer. Those that differ from another only in
+// the order of keys are left out there, and ThreadSanitizer gets one with words and one with
+// objects.
 #ifdef __SANITIZE_THREAD__
 inline constexpr bool kUnderTsan = true;
 #else
@@ -250,25 +252,26 @@ inline constexpr bool kUnderAsan = false;
 
 /// `Failing` is the type whose copies and comparisons are made to throw: Fragile or CopyOnly.
 template <template <class...> class D, bool IntegersOnly, class Failing = Fragile>
-std::vector<Flavour> flavours_of() {
-  std::vector<Flavour> flavours;
-  add_flavour<D, SignedCoding, SignedCoding>(flavours, "int64");
+std::vector<Instantiation> instantiations_of() {
+  std::vector<Instantiation> instantiations;
+  add_instantiation<D, SignedCoding, SignedCoding>(instantiations, "int64");
   if constexpr (!IntegersOnly) {
-    add_flavour<D, StringCoding, StringCoding>(flavours, "string");
+    add_instantiation<D, StringCoding, StringCoding>(instantiations, "string");
     if constexpr (!requires { typename D<Failing, Failing>; }) {
-      add_flavour<D, SignedCoding, FragileCoding<Failing>>(flavours, "fragile_values");
+      add_instantiation<D, SignedCoding, FragileCoding<Failing>>(instantiations, "fragile_values");
     } else if constexpr (!kUnderTsan) {
-      add_flavour<D, FragileCoding<Failing>, FragileCoding<Failing>>(flavours, "fragile");
+      add_instantiation<D, FragileCoding<Failing>, FragileCoding<Failing>>(instantiations,
+                                                                           "fragile");
     }
   }
   if constexpr (!IntegersOnly && !kUnderTsan && !kUnderAsan) {
-    add_flavour<D, UnsignedCoding, UnsignedCoding>(flavours, "uint64");
+    add_instantiation<D, UnsignedCoding, UnsignedCoding>(instantiations, "uint64");
     if constexpr (TakesOrder<D>) {
-      add_flavour<D, CustomOrderCoding, SignedCoding, CustomOrderCoding::Order>(flavours,
-                                                                                "custom_order");
+      add_instantiation<D, CustomOrderCoding, SignedCoding, CustomOrderCoding::Order>(
+          instantiations, "custom_order");
     }
   }
-  return flavours;
+  return instantiations;
 }
 
 }  // namespace grove::detail::contract

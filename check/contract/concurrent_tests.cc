@@ -319,7 +319,7 @@ TEST_P(Concurrent, DestructorDestroysAllThatWasStored) {
 
 TEST(ManyThreads, MayBeAliveAtOnce) {
   constexpr int kThreads = 1024;
-  const auto subject = flavours().front().make();
+  const auto subject = instantiations().front().make();
   std::latch all_have_inserted(kThreads);
   run_threads(kThreads, [&](int thread) {
     EXPECT_TRUE(subject->apply({kInsert, thread, thread})->flag);
@@ -331,7 +331,7 @@ TEST(ManyThreads, MayBeAliveAtOnce) {
   EXPECT_TRUE(matches(*subject, empty));
 }
 
-INSTANTIATE_TEST_SUITE_P(Contract, Concurrent, testing::ValuesIn(flavours()), Contract::name);
+INSTANTIATE_TEST_SUITE_P(Contract, Concurrent, testing::ValuesIn(instantiations()), Contract::name);
 
 }  // namespace
 }  // namespace grove::detail::contract

@@ -7,8 +7,8 @@ _SOURCE = """\
 
 #include "check/contract/adapter.h"
 
-std::vector<grove::detail::contract::Flavour> grove::detail::contract::flavours() {{
-  return flavours_of<::{type}, {integers_only}, {failing}>();
+std::vector<grove::detail::contract::Instantiation> grove::detail::contract::instantiations() {{
+  return instantiations_of<::{type}, {integers_only}, {failing}>();
 }}
 """
 
@@ -36,7 +36,7 @@ def contract_test(name, header, type, deps, concurrent = True, integers_only = F
     """
     _source(
         name = name + "_source",
-        out = name + "_flavours.cc",
+        out = name + "_instantiations.cc",
         text = _SOURCE.format(
             header = header,
             type = type.lstrip(":"),
@@ -56,7 +56,7 @@ def contract_test(name, header, type, deps, concurrent = True, integers_only = F
         suites = sequential
     grove_test(
         name = name,
-        srcs = [name + "_flavours.cc"],
+        srcs = [name + "_instantiations.cc"],
         deps = deps + [in_grove("//check/contract:adapter")] + suites,
         optimised = True,
         **kwargs

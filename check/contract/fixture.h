@@ -65,10 +65,12 @@ inline testing::AssertionResult matches(Subject& subject, Model& model) {
   return agree(subject, model, {Method::kEntries});
 }
 
-/// Runs a test once for each flavour.
-class Contract : public testing::TestWithParam<Flavour> {
+/// Runs a test once for each instantiation.
+class Contract : public testing::TestWithParam<Instantiation> {
  public:
-  static std::string name(const testing::TestParamInfo<Flavour>& info) { return info.param.name; }
+  static std::string name(const testing::TestParamInfo<Instantiation>& info) {
+    return info.param.name;
+  }
 
  protected:
   static bool has(Method operation) { return GetParam().make()->apply({operation}).has_value(); }

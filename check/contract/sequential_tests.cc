@@ -205,10 +205,11 @@ bool throws(const Action& action) {
 
 /// Tells the story with one fault in it. A call that throws must have had no effect, and must work
 /// when it is made again, which it cannot if a lock was left held.
-void survive(const Flavour& flavour, const std::vector<Call>& story, const FaultPlan& plan) {
+void survive(const Instantiation& instantiation, const std::vector<Call>& story,
+             const FaultPlan& plan) {
   std::unique_ptr<Subject> subject;
-  if (flavour.load != nullptr) throws([&] { flavour.load(even_entries(40)); });
-  if (throws([&] { subject = flavour.make(); })) return;
+  if (instantiation.load != nullptr) throws([&] { instantiation.load(even_entries(40)); });
+  if (throws([&] { subject = instantiation.make(); })) return;
   Model model;
   for (const Call& call : story) {
     const bool fired_before = plan.fired();
@@ -223,12 +224,12 @@ void survive(const Flavour& flavour, const std::vector<Call>& story, const Fault
 }
 
 /// Fails the steps of one kind in turn: all of them, or about `most` spread over the story.
-void fail_in_turn(const Flavour& flavour, Fault kind, std::int64_t most) {
+void fail_in_turn(const Instantiation& instantiation, Fault kind, std::int64_t most) {
   const std::vector<Call> story = life_story();
   std::int64_t steps = 0;
   {
     const FaultPlan never(kind, std::numeric_limits<std::int64_t>::max());
-    ASSERT_NO_FATAL_FAILURE(survive(flavour, story, never));
+    ASSERT_NO_FATAL_FAILURE(survive(instantiation, story, never));
     steps = never.steps();
   }
   if (steps == 0) GTEST_SKIP() << "these types have no such step that can fail";
@@ -236,7 +237,8 @@ void fail_in_turn(const Flavour& flavour, Fault kind, std::int64_t most) {
     const std::int64_t bytes = live_bytes();
     const std::int64_t objects = Fragile::live();
     const FaultPlan plan(kind, step);
-    ASSERT_NO_FATAL_FAILURE(survive(flavour, story, plan)) << "when step " << step << " fails";
+    ASSERT_NO_FATAL_FAILURE(survive(instantiation, story, plan))
+        << "when step " << step << " fails";
     const std::int64_t leaked = live_bytes() - bytes;
     ASSERT_EQ(leaked, 0) << "bytes leaked when step " << step << " fails";
     ASSERT_EQ(Fragile::live(), objects) << "objects leaked when step " << step << " fails";
@@ -253,7 +255,7 @@ TEST_P(Sequential, SurvivesComparisonsThrowing) {
   fail_in_turn(GetParam(), Fault::kComparison, 400);
 }
 
-INSTANTIATE_TEST_SUITE_P(Contract, Sequential, testing::ValuesIn(flavours()), Contract::name);
+INSTANTIATE_TEST_SUITE_P(Contract, Sequential, testing::ValuesIn(instantiations()), Contract::name);
 
 }  // namespace
 }  // namespace grove::detail::contract

@@ -42,14 +42,14 @@ class Subject {
   virtual Validation validate() const = 0;
   virtual std::optional<Shape> shape() const = 0;
 
-  /// These three are for a flavour that has `load`.
+  /// These three are for an instantiation that has `load`.
   virtual std::size_t size() const = 0;
   virtual void reclaim() = 0;
   virtual void for_each(Number lo, Number hi, const std::function<bool(Entry)>& visit) const = 0;
 };
 
 /// A class under test with one choice of key, value and order.
-struct Flavour {
+struct Instantiation {
   const char* name;
   Number lowest;  ///< The numbers that stand for the two ends of the key type.
   Number highest;
@@ -58,9 +58,11 @@ struct Flavour {
   std::unique_ptr<Subject> (*load)(const Entries&) = nullptr;
 };
 
-inline void PrintTo(const Flavour& flavour, std::ostream* out) { *out << flavour.name; }
+inline void PrintTo(const Instantiation& instantiation, std::ostream* out) {
+  *out << instantiation.name;
+}
 
 /// Defined by the source file that `contract_test` generates.
-std::vector<Flavour> flavours();
+std::vector<Instantiation> instantiations();
 
 }  // namespace grove::detail::contract

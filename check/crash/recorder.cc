@@ -18,7 +18,7 @@ constexpr std::size_t kUnit = 1024;
 constexpr std::size_t kMaxLines = 16 * kUnit / kCacheLine;
 constexpr std::size_t kWords = kCacheLine / 8;
 
-std::string describe(const char* what, std::source_location where) {
+std::string describe(const char* what, pool::CallSite where) {
   return what + std::filesystem::path(where.file_name()).filename().string() + ":" +
          std::to_string(where.line());
 }
@@ -51,7 +51,7 @@ class Recorder::SimulatedMedium final : public pool::Medium {
     return reinterpret_cast<std::byte*>(lines_);
   }
 
-  void flush(const void* address, std::size_t bytes, std::source_location where) noexcept override {
+  void flush(const void* address, std::size_t bytes, pool::CallSite where) noexcept override {
     const Pause scheduler;
     const auto first = static_cast<std::size_t>(static_cast<const char*>(address) -
                                                 reinterpret_cast<const char*>(lines_));
@@ -61,7 +61,7 @@ class Recorder::SimulatedMedium final : public pool::Medium {
     }
   }
 
-  void fence(std::source_location where) noexcept override {
+  void fence(pool::CallSite where) noexcept override {
     check::mark("fence");  // Other threads may run while it waits.
     const Pause scheduler;
     recorder_.add({Step::kFence, scheduler->current(), 0, 0, describe("the fence at ", where)});

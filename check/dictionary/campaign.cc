@@ -32,7 +32,7 @@ struct Account {
 
 class Campaign {
  public:
-  Campaign(const Subject& subject, const Demands& demands, const Settings& settings,
+  Campaign(const Subject& subject, const TestArguments& demands, const Settings& settings,
            std::vector<Rules> rules)
       : subject_(subject),
         demands_(demands),
@@ -163,7 +163,7 @@ class Campaign {
   }
 
   const Subject& subject_;
-  const Demands& demands_;
+  const TestArguments& demands_;
   std::vector<Rules> rules_;  // Each trial has one of them.
   Rng seeds_;
   std::uint64_t budget_;
@@ -173,7 +173,7 @@ class Campaign {
 };
 
 /// A third of the trials goes to the strict order, if that is demanded too.
-std::vector<Rules> rules_for(const Demands& demands) {
+std::vector<Rules> rules_for(const TestArguments& demands) {
   if (const char* const forced = std::getenv("GROVE_MEMORY")) return {parse_rules(forced)};
   const Rules usual = parse_rules(demands.memory);
   if (demands.strict.empty()) return {usual};
@@ -183,7 +183,7 @@ std::vector<Rules> rules_for(const Demands& demands) {
 
 }  // namespace
 
-int test_dictionary(const Subject& subject, const Demands& demands) {
+int test_dictionary(const Subject& subject, const TestArguments& demands) {
   try {
     const Settings settings = read_settings();
     Campaign campaign(subject, demands, settings, rules_for(demands));

@@ -120,7 +120,7 @@ struct OnlyFinds {
 
 /// The exit status, a colon, and all that was printed.
 template <class D>
-std::string test(Demands demands = {}) {
+std::string test(TestArguments demands = {}) {
   demands.keys = 6;
   demands.steps = 50'000;
   demands.run_steps = 2000;

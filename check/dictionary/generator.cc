@@ -83,7 +83,7 @@ Calls Generator::calls(const Methods& methods, int count) {
 /// turns.
 Methods Generator::some_methods() {
   Methods methods = methods_;
-  if (is_wider(methods.back()) && rng_.one_in(2)) std::erase_if(methods, is_wider);
+  if (is_navigable(methods.back()) && rng_.one_in(2)) std::erase_if(methods, is_navigable);
   return methods;
 }
 

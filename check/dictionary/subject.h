@@ -31,7 +31,7 @@ struct Subject {
 };
 
 /// The optional arguments of `dictionary_test`, which defs.bzl explains.
-struct Demands {
+struct TestArguments {
   std::string_view progress = {};
   std::vector<std::string_view> lock_free = {};
   std::vector<std::string_view> events = {};
@@ -46,6 +46,6 @@ struct Demands {
 };
 
 /// The scheduled half of `dictionary_test`. Returns the exit status.
-int test_dictionary(const Subject& subject, const Demands& demands);
+int test_dictionary(const Subject& subject, const TestArguments& demands);
 
 }  // namespace grove::detail::checker

@@ -26,7 +26,7 @@ Methods methods_of(const Subject& subject) {
 /// Makes the trials of one source.
 class TrialMaker {
  public:
-  TrialMaker(const Subject& subject, const Demands& demands, std::uint64_t seed)
+  TrialMaker(const Subject& subject, const TestArguments& demands, std::uint64_t seed)
       : methods_(methods_of(subject)), rng_(seed), generator_(methods_, demands.keys, rng_.next()) {
     for (const std::string_view name : demands.lock_free) {
       lock_free_.push_back(parse_method(name));
@@ -92,7 +92,7 @@ void impose(Rules rules, Trial& trial, std::uint64_t seed) {
   }
 }
 
-std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
+std::vector<TrialSource> trial_sources_for(const Subject& subject, const TestArguments& demands,
                                            std::uint64_t seed) {
   Rng seeds(seed);
   const auto from = [&](Trial (TrialMaker::*next)()) {

@@ -36,7 +36,7 @@ struct TrialSource {
 };
 
 /// Throws std::invalid_argument if the demands make no sense for the subject.
-std::vector<TrialSource> trial_sources_for(const Subject& subject, const Demands& demands,
+std::vector<TrialSource> trial_sources_for(const Subject& subject, const TestArguments& demands,
                                            std::uint64_t seed);
 
 }  // namespace grove::detail::checker

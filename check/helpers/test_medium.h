@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <source_location>
 #include <span>
 #include <string>
 
@@ -29,9 +28,9 @@ class HeapMedium final : public Medium {
     return bytes_;
   }
 
-  void flush(const void* /*address*/, std::size_t /*bytes*/,
-             std::source_location /*where*/) noexcept override {}
-  void fence(std::source_location /*where*/) noexcept override {}
+  void flush(const void* /*address*/, std::size_t /*bytes*/, CallSite /*where*/) noexcept override {
+  }
+  void fence(CallSite /*where*/) noexcept override {}
 
  private:
   alignas(kCacheLine) std::byte bytes_[12 * 1024]{};

@@ -155,7 +155,7 @@ Timeline make_timeline(const Outcome& outcome) {
   timeline.evidence = places_of(failure.evidence);
   // The last are the nearest to the failure.
   const std::span lessons(outcome.trace->lessons);
-  for (const Lesson& lesson : lessons.last(std::min(lessons.size(), kMaxLessons))) {
+  for (const WeakMemoryAdvice& lesson : lessons.last(std::min(lessons.size(), kMaxLessons))) {
     timeline.lessons.emplace_back(lesson.text, places_of(lesson.evidence));
     for (Place& place : timeline.lessons.back().second) {
       place.lines.resize(std::min<std::size_t>(place.lines.size(), 3));

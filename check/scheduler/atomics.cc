@@ -109,7 +109,7 @@ void Scheduler::trace_stale(const AtomicAccess& access, StoreId older, std::stri
   const std::string deed = fmt::format("{} {}", name(access.order), is_load ? "load" : "store");
   note(Trace::Kind::kDeviation, fmt::format("its {} {}", deed, what), access.site);
 
-  Lesson lesson{
+  WeakMemoryAdvice lesson{
       fmt::format("Thread {}'s {} {}, although thread {}'s {} store of {} has already run.",
                   current_, deed,
                   is_load ? "reads the older value " + value(old.value)
@@ -130,7 +130,7 @@ void Scheduler::trace_stale(const AtomicAccess& access, StoreId older, std::stri
 
 /// Adds to the lesson a store and a load that would have ordered a moment of `thread` before the
 /// present. Returns false if there are none.
-bool Scheduler::explain_missed_pair(int thread, Time moment, Lesson& lesson) {
+bool Scheduler::explain_missed_pair(int thread, Time moment, WeakMemoryAdvice& lesson) {
   const auto pair = memory_.missed_pair(thread, moment, current_);
   if (!pair) return false;
   const WeakMemory::Store& store = memory_[pair->store];

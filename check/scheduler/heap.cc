@@ -22,7 +22,7 @@ void Heap::reset() {
   blocks_.clear();
 }
 
-void* Heap::allocate(std::size_t bytes, std::size_t alignment, Deed deed) {
+void* Heap::allocate(std::size_t bytes, std::size_t alignment, Attribution deed) {
   const std::size_t offset = round_up(used_ + kGap, std::max(alignment, alignof(std::max_align_t)));
   if (offset > kHeapBytes || bytes > kHeapBytes - offset) return nullptr;
   used_ = round_up(offset + bytes, kWord);
@@ -31,7 +31,7 @@ void* Heap::allocate(std::size_t bytes, std::size_t alignment, Deed deed) {
   return std::memset(base_ + offset, kUninitialised, used_ - offset);
 }
 
-const Heap::Block* Heap::release(const void* address, Deed deed) {
+const Heap::Block* Heap::release(const void* address, Attribution deed) {
   if (blocks_.empty()) return nullptr;
   Block& block = blocks_[index_near(offset_of(address))];
   if (block.offset != offset_of(address) || block.release) return nullptr;

@@ -19,7 +19,7 @@ namespace grove::detail::checker {
 class Heap {
  public:
   /// Who did something to a block, and where.
-  struct Deed {
+  struct Attribution {
     int thread = 0;
     Site site = 0;
   };
@@ -27,8 +27,8 @@ class Heap {
   struct Block {
     std::size_t offset;
     std::size_t bytes;
-    Deed allocation;
-    std::optional<Deed> release = {};
+    Attribution allocation;
+    std::optional<Attribution> release = {};
   };
 
   static bool holds(const void* address) { return offset_of(address) < kHeapBytes; }
@@ -36,10 +36,10 @@ class Heap {
   void reset();
 
   /// Null when the heap is full.
-  void* allocate(std::size_t bytes, std::size_t alignment, Deed deed);
+  void* allocate(std::size_t bytes, std::size_t alignment, Attribution deed);
 
   /// Null unless a live block starts at `address`.
-  const Block* release(const void* address, Deed deed);
+  const Block* release(const void* address, Attribution deed);
 
   /// False if these bytes start in the heap but do not all lie in a live block.
   bool may_access(const void* address, std::size_t bytes) const {

@@ -9,7 +9,7 @@ namespace {
 
 std::string_view verb_for(bool is_write) { return is_write ? "writes" : "reads"; }
 
-Evidence evidence(std::string_view verb, Heap::Deed deed) {
+Evidence evidence(std::string_view verb, Heap::Attribution deed) {
   return {fmt::format("{} {} it here", thread_name(deed.thread), verb), deed.site};
 }
 
@@ -37,7 +37,7 @@ void Scheduler::touch(const void* address, std::size_t bytes, bool is_write) {
 }
 
 void Scheduler::explain_race(const RaceDetector::Access& earlier) {
-  Lesson lesson{"The orders are too weak."};
+  WeakMemoryAdvice lesson{"The orders are too weak."};
   if (tracing() && explain_missed_pair(earlier.thread, earlier.time, lesson)) {
     outcome_.trace->lessons.push_back(std::move(lesson));
   }

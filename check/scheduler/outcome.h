@@ -28,7 +28,7 @@ struct Evidence {
 };
 
 /// What weak memory had to do with a failure.
-struct Lesson {
+struct WeakMemoryAdvice {
   std::string text;
   std::vector<Evidence> evidence = {};
 };
@@ -53,7 +53,7 @@ struct Trace {
 
   std::vector<Event> events;
   std::vector<Stack> stacks{Stack()};
-  std::vector<Lesson> lessons;
+  std::vector<WeakMemoryAdvice> lessons;
 };
 
 struct Failure {

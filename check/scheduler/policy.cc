@@ -15,7 +15,7 @@ bool is_ready(const Choice& choice, int thread) {
 
 /// Reconsiders the running thread once in `period` steps.
 int choose_at_random(const Choice& choice, Rng& rng, int period) {
-  if (choice.standing == Standing::kRunning && !rng.one_in(period)) return choice.current;
+  if (choice.standing == RunState::kRunning && !rng.one_in(period)) return choice.current;
   return rng.pick(choice.ready);
 }
 
@@ -61,7 +61,7 @@ class PctPolicy final : public Policy {
     const bool counts = choice.ready.size() > 1;
     if (counts) ++steps_;
     // The paper has no waiting. A spinner must give way to the thread that it waits for.
-    if (choice.standing == Standing::kWaiting ||
+    if (choice.standing == RunState::kWaiting ||
         (counts && std::ranges::count(demotions_, steps_))) {
       priorities_[choice.current] = --lowest_;
     }
@@ -96,7 +96,7 @@ class ExhaustivePolicy final : public Policy {
   }
 
   int choose(const Choice& choice) override {
-    const bool is_free = choice.standing == Standing::kGone;
+    const bool is_free = choice.standing == RunState::kGone;
     const std::size_t options = choice.ready.size();
     if (options == 1 || (!is_free && spent_ >= bound_)) return choice.natural;
     const std::size_t taken = branch(options);
@@ -106,7 +106,7 @@ class ExhaustivePolicy final : public Policy {
     return choice.ready[(natural + taken) % options];
   }
 
-  std::size_t choose_outcome(const Doubt& doubt) override {
+  std::size_t choose_outcome(const WeakChoice& doubt) override {
     const std::size_t taken = deviations_ < most_deviations_ ? branch(doubt.outcomes) : 0;
     if (taken > 0) ++deviations_;
     return taken;
@@ -177,7 +177,7 @@ class ReplayPolicy final : public Policy {
     return choice.natural;
   }
 
-  std::size_t choose_outcome(const Doubt& doubt) override {
+  std::size_t choose_outcome(const WeakChoice& doubt) override {
     const auto planned = std::ranges::find_if(plan_.deviations, [&](const Deviation& each) {
       return each.thread == doubt.thread && each.at == doubt.at;
     });
@@ -218,7 +218,7 @@ class StalePolicy final : public Policy {
     return turns_->begin_run(previous);
   }
 
-  std::size_t choose_outcome(const Doubt& doubt) override {
+  std::size_t choose_outcome(const WeakChoice& doubt) override {
     const auto draw = [&](std::uint64_t about) { return scramble(style_ + about); };
     const std::uint64_t chance =
         draw(std::uint64_t{doubt.at.marks} << 40 | doubt.at.steps << 8 | doubt.thread);

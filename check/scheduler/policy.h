@@ -13,7 +13,7 @@
 namespace grove::detail::checker {
 
 /// The state of the running thread at a choice.
-enum class Standing {
+enum class RunState {
   kRunning,  ///< It can go on. To choose another is to preempt it.
   kWaiting,  ///< It spins or yields, so it is `ready` only if no other thread is.
   kGone,     ///< It is blocked, stopped or finished.
@@ -21,14 +21,14 @@ enum class Standing {
 
 struct Choice {
   int current;
-  Standing standing;
+  RunState standing;
   std::span<const int> ready;  ///< Ascending, and never empty.
   int natural;                 ///< The current thread if it is ready, or else the next in turn.
   std::span<const Position> positions;  ///< By thread.
 };
 
 /// A step of which the memory model allows several outcomes: see Deviation.
-struct Doubt {
+struct WeakChoice {
   int thread;
   Position at;
   Action action;
@@ -47,7 +47,7 @@ class Policy {
   virtual int choose(const Choice& choice) = 0;
 
   /// A number below `doubt.outcomes`. Sequential consistency always gives 0.
-  virtual std::size_t choose_outcome(const Doubt& /*doubt*/) { return 0; }
+  virtual std::size_t choose_outcome(const WeakChoice& /*doubt*/) { return 0; }
 
   /// Whether the policy relies on each run repeating the last one, up to the point where it makes a
   /// different choice. An exhaustive search does, and a random one does not.

@@ -34,7 +34,7 @@ void Scheduler::step(Action action, const void* address, std::string_view label)
       if (tracing()) note(Trace::Kind::kSwitch, "stopped for good", self.site);
       leave();
     }
-    const int next = choose(waiting ? Standing::kWaiting : Standing::kRunning, &step);
+    const int next = choose(waiting ? RunState::kWaiting : RunState::kRunning, &step);
     if (next != current_) {
       if (tracing()) trace_preemption(step);
       switch_to(next);
@@ -95,24 +95,24 @@ void Scheduler::leave() {
     fail_as_stuck(Verdict::kDeadlock, "Every thread that is left is blocked.");
   }
   if (ready_.empty() && outcome_.stopped) end_run();
-  switch_to(choose(Standing::kGone, nullptr));
+  switch_to(choose(RunState::kGone, nullptr));
 }
 
 /// The next thread to run: the main thread if no other is left.
-int Scheduler::choose(Standing standing, const check::Step* step) {
+int Scheduler::choose(RunState standing, const check::Step* step) {
   if (!script_.empty()) {
     if (const std::optional<int> next = follow_script(step)) return *next;
   }
   // A policy may starve a thread, but only a fair schedule proves a livelock.
   const bool is_planned = outcome_.steps < halfway_;
   std::span<const int> ready = ready_;
-  if (standing == Standing::kWaiting && ready_.size() > 1) {
+  if (standing == RunState::kWaiting && ready_.size() > 1) {
     others_ = ready_;
     std::erase(others_, current_);
     ready = others_;
   }
   int natural = current_;
-  if (standing != Standing::kRunning) {
+  if (standing != RunState::kRunning) {
     const auto after = std::ranges::upper_bound(ready, current_);
     natural = ready.empty() ? 0 : after == ready.end() ? ready.front() : *after;
   }
@@ -121,7 +121,7 @@ int Scheduler::choose(Standing standing, const check::Step* step) {
                        : natural;
   if (next != current_) {
     std::vector<Slice>& slices = outcome_.plan.slices;
-    const bool preempts = standing == Standing::kRunning;
+    const bool preempts = standing == RunState::kRunning;
     if (current_ != 0) slices.push_back({current_, preempts ? positions_[current_] : kEnd});
     if (next != natural) slices_needed_ = slices.size() + 1;
     if (preempts) ++outcome_.preemptions;

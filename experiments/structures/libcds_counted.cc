@@ -30,7 +30,7 @@ class CountedBronson
     return CdsMap::insert(key, value);
   }
 
-  void tell_state(const Tell& tell) const {
+  void tell_state(const StatisticSink& tell) const {
     comparisons = 0;
     for (const Key key : sample_) const_cast<CountedBronson*>(this)->find(key);
     tell("mean_depth", static_cast<double>(comparisons) / static_cast<double>(sample_.size()));

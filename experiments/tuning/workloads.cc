@@ -136,7 +136,8 @@ std::vector<Row> rows() {
   const auto sparse = Universe::sparse(1'000'000);
   const auto words = Universe::strings(200'000, kShortPrefix);
   const auto paths = Universe::strings(200'000, kLongPrefix);
-  const auto ranges = [million = Universe::range(2'000'000)](std::uint32_t length, Beside beside) {
+  const auto ranges = [million = Universe::range(2'000'000)](std::uint32_t length,
+                                                             Background beside) {
     return ranges_workload(million, length, beside);
   };
 
@@ -150,11 +151,13 @@ std::vector<Row> rows() {
       {"String keys behind a prefix of 25 bytes, reads",
        over_yardstick(update_workload(paths, 0), 1)},
       {"String keys, updates, 2 threads", over_yardstick(update_workload(words, 100), 2)},
-      {"Ranges of 100 keys beside one updater", over_yardstick(ranges(100, Beside::kUpdaters), 2)},
-      {"Ranges of 10,000", over_yardstick(ranges(10'000, Beside::kUpdaters), 2)},
-      {"Ranges of all of a million keys", over_yardstick(ranges(1'000'000, Beside::kUpdaters), 2)},
+      {"Ranges of 100 keys beside one updater",
+       over_yardstick(ranges(100, Background::kUpdaters), 2)},
+      {"Ranges of 10,000", over_yardstick(ranges(10'000, Background::kUpdaters), 2)},
+      {"Ranges of all of a million keys",
+       over_yardstick(ranges(1'000'000, Background::kUpdaters), 2)},
       {"Updates beside the last, over updates alone",
-       beside_a_scanner_over_alone(ranges(1'000'000, Beside::kScanner))},
+       beside_a_scanner_over_alone(ranges(1'000'000, Background::kScanner))},
       {"Crowded: 8 threads a core over 1, updates",
        crowded_over_uncrowded(update_workload(Universe::range(20'000), 100))},
       {"Latency at p99.9, updates, 2 threads, µs",

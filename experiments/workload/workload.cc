@@ -86,7 +86,7 @@ Workload Workload::scanner() const {
 Workload Workload::updater() const {
   Workload updates = *this;
   updates.mix = update_workload(universe, 100).mix;
-  updates.beside = Beside::kNothing;
+  updates.beside = Background::kNothing;
   return updates;
 }
 
@@ -120,12 +120,12 @@ Workload window_workload(std::uint64_t size) {
 }
 
 Workload ranges_workload(std::shared_ptr<const Universe> universe, std::uint32_t length,
-                         Beside beside) {
+                         Background beside) {
   Workload workload = update_workload(std::move(universe), 100);
   workload.name = fmt::format(
-      "{} of {}", beside == Beside::kScanner ? "Updates beside ranges" : "Ranges", length);
+      "{} of {}", beside == Background::kScanner ? "Updates beside ranges" : "Ranges", length);
   workload.min_scan_length = workload.max_scan_length = length;
-  if (beside == Beside::kUpdaters) workload.mix = workload.scanner().mix;
+  if (beside == Background::kUpdaters) workload.mix = workload.scanner().mix;
   workload.beside = beside;
   return workload;
 }

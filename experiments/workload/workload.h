@@ -78,7 +78,7 @@ enum class Distribution {
 };
 
 /// What other threads do, untimed, while a workload's own operations are timed.
-enum class Beside {
+enum class Background {
   kNothing,
   kUpdaters,  ///< One thread scans, and all others insert and erase. Each key returned counts as
               ///< one.
@@ -128,10 +128,10 @@ struct Workload {
   bool has_accounts = false;
 
   double think_nanoseconds = 0;  ///< Of other work that each thread does before each operation.
-  Beside beside = Beside::kNothing;
+  Background beside = Background::kNothing;
 
   /// The number of operations that must run together: those of one transaction, or else 1.
-  std::size_t grain() const { return has_rows ? kRowsPerTransaction : 1; }
+  std::size_t batch_size() const { return has_rows ? kRowsPerTransaction : 1; }
 
   double share(Operation operation) const { return mix[static_cast<std::size_t>(operation)]; }
   double& share(Operation operation) { return mix[static_cast<std::size_t>(operation)]; }
@@ -139,14 +139,16 @@ struct Workload {
 
   /// Whether any thread, timed or not, needs the operation.
   bool needs(Operation operation) const {
-    return has(operation) || (beside != Beside::kNothing &&
+    return has(operation) || (beside != Background::kNothing &&
                               (operation == Operation::kScan || operation == Operation::kErase));
   }
   /// What the scanning thread does, and what the others do, if something runs beside the workload.
   Workload scanner() const;
   Workload updater() const;
   /// The model has no strings, and gives all threads the same work.
-  bool can_be_simulated() const { return universe->words.empty() && beside == Beside::kNothing; }
+  bool can_be_simulated() const {
+    return universe->words.empty() && beside == Background::kNothing;
+  }
 
   /// Whether the structure grows for as long as a trial lasts.
   bool grows() const { return inserts_append && has(Operation::kInsert); }
@@ -169,7 +171,7 @@ Workload window_workload(std::uint64_t size);
 
 /// Scans of `length` keys beside updates, with the scans timed or else the updates.
 Workload ranges_workload(std::shared_ptr<const Universe> universe, std::uint32_t length,
-                         Beside beside);
+                         Background beside);
 
 /// The Batch workload of Kokorin et al. (Section 4.1), beside `size` random keys that stay.
 Workload batch_workload(std::uint64_t size);

@@ -40,7 +40,7 @@ class Film::Director final : public checker::Policy {
   bool begin_run(const checker::Outcome* previous) override { return previous == nullptr; }
   int choose(const checker::Choice& choice) override { return choice.natural; }
 
-  std::size_t choose_outcome(const checker::Doubt& doubt) override {
+  std::size_t choose_outcome(const checker::WeakChoice& doubt) override {
     if (film_.directives_.empty() || film_.directives_.front().thread != doubt.thread) return 0;
     const std::string cue = "reads a stale value of " + film_.camera_->name_of(doubt.address) + ":";
     return film_.directives_.front().cue.starts_with(cue) ? 1 : 0;

@@ -59,7 +59,8 @@ TEST(Workloads, AWindowSlidesAndKeepsItsSize) {
 TEST(Workloads, OnlyOneSideOfRangesAndUpdatesIsCounted) {
   const auto each_step_once = [](const Step& step) { return step(0), step(1), RunCost{1}; };
   for (const auto& [beside, operations] :
-       {std::pair(Beside::kUpdaters, 10), std::pair(Beside::kScanner, int{Batch::kCapacity})}) {
+       {std::pair(Background::kUpdaters, 10),
+        std::pair(Background::kScanner, int{Batch::kCapacity})}) {
     const Workload ranges = ranges_workload(Universe::range(10'000), 10, beside);
     PrefilledStructure instance(structure_named("sound"), ranges.universe, 1);
     EXPECT_EQ(instance.run(ranges, {2, true, each_step_once}).operations, operations);

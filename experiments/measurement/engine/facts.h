@@ -15,7 +15,7 @@ namespace grove::detail::experiments {
 
 /// Its present shape, in time proportional to its size.
 template <class Map>
-void tell_state(const Map& map, const Tell& tell) {
+void tell_state(const Map& map, const StatisticSink& tell) {
   if constexpr (requires { map.shape(); }) {
     const Shape shape = map.shape();
     tell("mean_depth", shape.mean_depth());
@@ -33,7 +33,7 @@ void tell_state(const Map& map, const Tell& tell) {
 
 /// What it has counted since it was made.
 template <class Map>
-void tell_totals(const Map& map, const Tell& tell) {
+void tell_totals(const Map& map, const StatisticSink& tell) {
   if constexpr (requires { map.events(); }) {
     const EventCounts events = map.events();
     for (std::size_t i = 0; i < kEventNames.size(); ++i) {

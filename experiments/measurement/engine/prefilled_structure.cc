@@ -45,7 +45,7 @@ class alignas(128) Worker {
   void transfer_or_audit(Subject& subject, std::size_t i) {
     ++tally_.operations;
     if (batch_.operations[i] == Operation::kScan) {
-      const Books books = subject.books();
+      const AccountSums books = subject.books();
       tally_.wrong += books.total != 0 || books.accounts != workload_.universe->size;
     } else {
       const Transfer transfer{batch_.keys[i], batch_.keys[(i + batch_.size / 2) % batch_.size]};
@@ -78,18 +78,18 @@ class Roles {
       : workload_(workload),
         scanner_(workload.scanner()),
         updater_(workload.updater()),
-        has_scanner_(workload.beside == Beside::kUpdaters ||
-                     (workload.beside == Beside::kScanner && threads > 1)) {}
+        has_scanner_(workload.beside == Background::kUpdaters ||
+                     (workload.beside == Background::kScanner && threads > 1)) {}
 
   bool scans(unsigned thread) const { return has_scanner_ && thread == 0; }
 
   const Workload& of(unsigned thread) const {
-    if (workload_.beside == Beside::kNothing) return workload_;
+    if (workload_.beside == Background::kNothing) return workload_;
     return scans(thread) ? scanner_ : updater_;
   }
 
   std::uint64_t timed_operations(const std::vector<Worker>& workers, const Tally& total) const {
-    if (workload_.beside == Beside::kUpdaters) return std::max<std::uint64_t>(total.scanned, 1);
+    if (workload_.beside == Background::kUpdaters) return std::max<std::uint64_t>(total.scanned, 1);
     return total.operations - (has_scanner_ ? workers.front().tally().operations : 0);
   }
 
@@ -195,9 +195,9 @@ Trial PrefilledStructure::run(const Workload& workload, const ThreadGroup& threa
   for (unsigned index = 0; index < thread_group.threads; ++index) {
     workers.emplace_back(roles.of(index), cursors, trial_seeds_.next());
   }
-  const double thinking = workload.think_nanoseconds * static_cast<double>(workload.grain());
+  const double thinking = workload.think_nanoseconds * static_cast<double>(workload.batch_size());
   const std::size_t count =
-      thread_group.whole_batches && thinking == 0 ? Batch::kCapacity : workload.grain();
+      thread_group.whole_batches && thinking == 0 ? Batch::kCapacity : workload.batch_size();
   if (thinking > 0) thread_group.think(0);  // So that learning the core's speed is not timed.
   if (workload.has_accounts && !transferred_) transferred_ = 0;
   Rows* const rows = rows_ ? &*rows_ : nullptr;
@@ -226,7 +226,7 @@ Trial PrefilledStructure::run(const Workload& workload, const ThreadGroup& threa
 }
 
 void PrefilledStructure::audit_accounts() {
-  const Books books = subject_->books();
+  const AccountSums books = subject_->books();
   if (books.accounts != universe_->size || books.total != 0 || books.weighted != transferred_) {
     fail("the accounts are not what the transfers should have left");
   }

@@ -42,7 +42,7 @@ struct Tally {
   std::uint64_t missed = 0;  ///< Lookups that found nothing.
   std::uint64_t wrong = 0;   ///< Values never stored, and scans out of order or too long.
   std::uint64_t rows_written = 0;
-  std::uint64_t transferred = 0;  ///< What the transfers have added to `Books::weighted`.
+  std::uint64_t transferred = 0;  ///< What the transfers have added to `AccountSums::weighted`.
   std::uint64_t scanned = 0;      ///< The entries that scans returned.
 
   Tally operator+(const Tally& other) const {
@@ -59,7 +59,7 @@ struct Tally {
 };
 
 /// A callback to which a structure reports its statistics, one named number at a time.
-using Tell = std::function<void(std::string_view name, double value)>;
+using StatisticSink = std::function<void(std::string_view name, double value)>;
 
 /// One dictionary, of any type.
 class Subject {
@@ -70,10 +70,10 @@ class Subject {
   virtual void look_up(std::span<const Key> keys, Value* values) = 0;
   /// These two are for a structure that `can_transfer`.
   virtual void transfer(Transfer transfer) = 0;
-  virtual Books books() = 0;
+  virtual AccountSums books() = 0;
   /// See facts.h. Both are for a dictionary at rest.
-  virtual void state(const Tell& tell) const = 0;
-  virtual void totals(const Tell& tell) const = 0;
+  virtual void state(const StatisticSink& tell) const = 0;
+  virtual void totals(const StatisticSink& tell) const = 0;
   /// The dictionary's own `validate()`, where it has one.
   virtual Validation validate() const = 0;
   /// The memory in use that the allocator does not know of.

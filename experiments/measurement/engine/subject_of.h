@@ -66,13 +66,13 @@ class SubjectOf final : public Subject {
     if constexpr (Transferring<Map>) make_transfer(map_, transfer);
   }
 
-  Books books() override {
+  AccountSums books() override {
     if constexpr (Transferring<Map>) return read_books(map_);
     return {};
   }
 
-  void state(const Tell& tell) const override { tell_state(map_, tell); }
-  void totals(const Tell& tell) const override { tell_totals(map_, tell); }
+  void state(const StatisticSink& tell) const override { tell_state(map_, tell); }
+  void totals(const StatisticSink& tell) const override { tell_totals(map_, tell); }
 
   Validation validate() const override {
     if constexpr (requires { map_.validate(); }) return map_.validate();

@@ -47,15 +47,15 @@ void make_transfer(Map& map, Transfer transfer) {
 }
 
 /// What one snapshot of all the accounts shows. The sums wrap round.
-struct Books {
+struct AccountSums {
   std::uint64_t accounts = 0;
   std::uint64_t total = 0;     ///< Of the balances. No transfer changes it, so it must be 0.
   std::uint64_t weighted = 0;  ///< Of each balance times its key. A transfer adds `to - from`.
 };
 
 template <Transferring Map>
-Books read_books(Map& map) {
-  Books books;
+AccountSums read_books(Map& map) {
+  AccountSums books;
   for (const auto& [key, value] : map.scan(0, std::numeric_limits<std::size_t>::max())) {
     const Value balance = value - value_of(key);
     books = {books.accounts + 1, books.total + balance, books.weighted + balance * key};

@@ -21,7 +21,8 @@ namespace grove::detail::model {
 class Dependences {
  public:
   [[gnu::always_inline]] bool must_wait(const void* instruction, const void* address) {
-    Habit& habit = habits_[reinterpret_cast<std::uintptr_t>(instruction) % habits_.size()];
+    KnownDependence& habit =
+        habits_[reinterpret_cast<std::uintptr_t>(instruction) % habits_.size()];
     const auto at = static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(address));
     if (std::exchange(habit.address, at) == at) return false;
     const std::uint32_t distance = at - std::exchange(previous_, at);
@@ -32,13 +33,13 @@ class Dependences {
   }
 
  private:
-  struct Habit {
+  struct KnownDependence {
     std::uint32_t address;
     std::array<std::uint32_t, 2> distances;  ///< Two, because a loop's first round differs.
   };
 
   std::uint32_t previous_ = 0;
-  std::array<Habit, 4093> habits_{};  // A prime.
+  std::array<KnownDependence, 4093> habits_{};  // A prime.
 };
 
 }  // namespace grove::detail::model

@@ -18,10 +18,10 @@ class SimulatedMedium final : public Medium {
 
   std::byte* map(std::uint64_t bytes) override { return model::heap::extend_pool(bytes); }
 
-  void flush(const void* /*address*/, std::size_t /*bytes*/,
-             std::source_location /*where*/) noexcept override {}
+  void flush(const void* /*address*/, std::size_t /*bytes*/, CallSite /*where*/) noexcept override {
+  }
 
-  void fence(std::source_location /*where*/) noexcept override {
+  void fence(CallSite /*where*/) noexcept override {
     if (const model::Inside model; model) model->write_back();
   }
 };

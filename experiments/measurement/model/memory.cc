@@ -56,7 +56,7 @@ Miss Memory::fetch(unsigned core, LineId line, bool write) {
                      : state.used      ? Cause::kCapacity
                                        : Cause::kCold,
             .latency = parameters_.shared_hit,
-            .from_afar = !here};
+            .misses_last_level = !here};
   bool crosses = !here || (write && elsewhere);
   if (state.dirty || (write && state.cores.any())) {
     miss.latency = parameters_.transfer;

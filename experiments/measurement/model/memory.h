@@ -35,7 +35,7 @@ inline constexpr std::size_t kCauses = 5;
 struct Miss {
   Cause cause;
   Cycles latency;
-  bool from_afar;  ///< The socket did not have the line: a last-level miss.
+  bool misses_last_level;  ///< The socket did not have the line: a last-level miss.
 
   bool is_coherence() const { return cause >= Cause::kTransfer; }
 };

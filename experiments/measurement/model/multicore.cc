@@ -161,7 +161,7 @@ Cycles Multicore::miss(LineId line, Line& state, Access access, void* instructio
 
   ++core.misses;
   ++window_.private_misses[static_cast<std::size_t>(miss.cause)];
-  window_.last_level_misses += miss.from_afar;
+  window_.last_level_misses += miss.misses_last_level;
   if ((queued || miss.is_coherence()) && !windows_.empty() && !stopping_) {
     Contention& lost = contention_[{instruction, line}];
     lost.cycles += arrival - asked;

@@ -58,7 +58,7 @@ class TreapByAttempt {
 
   Validation validate() const { return treap_.validate(); }
 
-  void tell_totals(const Tell& tell) const {
+  void tell_totals(const StatisticSink& tell) const {
     tell("first_attempts", first_.count);
     tell("first_misses", first_.misses);
     tell("retries", retries_.count);

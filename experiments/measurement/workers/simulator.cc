@@ -141,14 +141,14 @@ Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t ind
                    unsigned cores) {
   const Workload& workload = job.workloads[index];
   const auto steps = [&](std::uint64_t operations) {
-    return std::max<std::uint64_t>(operations / workload.grain(), 1);
+    return std::max<std::uint64_t>(operations / workload.batch_size(), 1);
   };
   std::vector<std::uint64_t> lengths(
       1 + job.count("trials"),
       steps(std::max(job.count("operations"), cores * job.count("operations_per_core"))));
   lengths[0] = steps(job.count("warm_up") + cores * job.count("warm_up_per_core"));
 
-  const std::uint64_t effort = job.count("accesses_per_operation") * workload.grain();
+  const std::uint64_t effort = job.count("accesses_per_operation") * workload.batch_size();
   Simulation simulation(job, cores);
   if (cores > 1 && !workload.grows()) {
     constexpr std::uint64_t kFillsPrivateCaches = 10'000;
@@ -163,7 +163,7 @@ Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t ind
   Reading reading{job.structures[0], index, cores};
   double total = 0;
   for (const Window& window : std::span(simulation.windows()).subspan(1)) {
-    const auto operations = static_cast<double>(window.steps * workload.grain());
+    const auto operations = static_cast<double>(window.steps * workload.batch_size());
     reading.metrics["mops"].push_back(operations / simulation.seconds(window) / 1e6);
     record(window, operations, reading.metrics);
     total += operations;
@@ -202,7 +202,7 @@ const Procedure kWatchOnModel("watch", [](const Job& job) {
   PrefilledStructure& instance = instance_for_cores(job);
   Simulation simulation(job, model::reported_cores);
   const auto hire = [&](unsigned cores, std::uint64_t operations) {
-    return simulation.thread_group(cores, {operations / job.workloads[0].grain()});
+    return simulation.thread_group(cores, {operations / job.workloads[0].batch_size()});
   };
   return std::vector{watch(job, instance, hire)};
 });

@@ -58,7 +58,7 @@ PrefilledStructure& instance_of(const Job& job) {
   return *new PrefilledStructure(*plan.structures.at(0), plan.workloads.at(0).universe, plan.seed);
 }
 
-Reading watch(const Job& job, PrefilledStructure& instance, const Hire& hire) {
+Reading watch(const Job& job, PrefilledStructure& instance, const MakeThreadGroup& hire) {
   Reading reading{job.structures[0], 0, job.threads[0]};
   for (const unsigned threads : job.threads) {
     const Counts before = totals_of(instance.subject());

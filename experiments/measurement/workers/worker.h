@@ -27,11 +27,11 @@ Plan plan_of(const Job& job);
 PrefilledStructure& instance_of(const Job& job);
 
 /// Makes a group of threads that does about this many operations.
-using Hire = std::function<ThreadGroup(unsigned threads, std::uint64_t operations)>;
+using MakeThreadGroup = std::function<ThreadGroup(unsigned threads, std::uint64_t operations)>;
 
 /// Runs `operations` at each of the job's thread counts in turn, on one structure. After each such
 /// phase it records the structure's statistics (engine/facts.h): its state, and its totals divided
 /// by the number of operations.
-Reading watch(const Job& job, PrefilledStructure& instance, const Hire& hire);
+Reading watch(const Job& job, PrefilledStructure& instance, const MakeThreadGroup& hire);
 
 }  // namespace grove::detail::experiments

@@ -61,9 +61,9 @@ Workload named_workload(const Flags& flags) {
   if (name == "ascending") return plain(ascending_workload(flags.key_range.value_or(1000)));
   if (name == "window") return plain(window_workload(flags.key_range.value_or(100'000)));
   if (name == "ranges")
-    return plain(ranges_workload(Universe::range(size), length, Beside::kUpdaters));
+    return plain(ranges_workload(Universe::range(size), length, Background::kUpdaters));
   if (name == "updates-beside-ranges") {
-    return plain(ranges_workload(Universe::range(size), length, Beside::kScanner));
+    return plain(ranges_workload(Universe::range(size), length, Background::kScanner));
   }
   throw Refusal("--workload is {}, but must be {}", excerpt(name), kWorkloadNames);
 }
@@ -160,7 +160,7 @@ double default_seconds(const Plan& plan) {
 
 Plan make_plan(const Flags& flags, std::vector<std::string>& notes) {
   const std::vector<Workload> workloads = workloads_of(flags, notes);
-  if (flags.scan_length && workloads.front().beside == Beside::kNothing) {
+  if (flags.scan_length && workloads.front().beside == Background::kNothing) {
     throw Refusal("--scan-length is for --workload ranges or updates-beside-ranges");
   }
   if (flags.simulate && !workloads.front().can_be_simulated()) {

@@ -21,9 +21,10 @@ const Row* best_of(Kind kind, const Results& results, const Workload& workload, 
 
 }  // namespace
 
-std::optional<Duel> duel_at(const Results& results, const Workload& workload, unsigned threads) {
-  const Duel duel{best_of(Kind::kConstruction, results, workload, threads),
-                  best_of(Kind::kHandcrafted, results, workload, threads)};
+std::optional<BestOfEach> duel_at(const Results& results, const Workload& workload,
+                                  unsigned threads) {
+  const BestOfEach duel{best_of(Kind::kConstruction, results, workload, threads),
+                        best_of(Kind::kHandcrafted, results, workload, threads)};
   return duel.construction && duel.handcrafted ? std::optional(duel) : std::nullopt;
 }
 
@@ -35,7 +36,7 @@ Table finding_table(const Results& results) {
   };
   for (const Workload& workload : plan.workloads) {
     for (const unsigned threads : std::set{plan.threads.front(), plan.threads.back()}) {
-      const std::optional<Duel> duel = duel_at(results, workload, threads);
+      const std::optional<BestOfEach> duel = duel_at(results, workload, threads);
       if (!duel) continue;
       if (table.empty()) {
         table.push_back({"Workload", "Threads", "Best construction", "Best handcrafted", "Ratio"});
@@ -51,12 +52,12 @@ Table finding_table(const Results& results) {
 
 std::string finding(const Results& results) {
   const unsigned threads = results.plan.threads.back();
-  std::vector<Duel> duels;
+  std::vector<BestOfEach> duels;
   for (const Workload& workload : results.plan.workloads) {
     if (const auto duel = duel_at(results, workload, threads)) duels.push_back(*duel);
   }
   if (duels.empty()) return "";
-  const auto [least, most] = std::ranges::minmax(duels, {}, &Duel::ratio);
+  const auto [least, most] = std::ranges::minmax(duels, {}, &BestOfEach::ratio);
   const std::string span = duels.size() == 1
                                ? fmt::format("{:.2f}", most.ratio())
                                : fmt::format("{:.2f} to {:.2f}", least.ratio(), most.ratio());

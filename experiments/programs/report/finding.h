@@ -13,7 +13,7 @@
 namespace grove::detail::experiments {
 
 /// The fastest valid row of each kind at one point.
-struct Duel {
+struct BestOfEach {
   const Row* construction;
   const Row* handcrafted;
 
@@ -22,7 +22,8 @@ struct Duel {
 };
 
 /// Nothing unless both kinds ran there.
-std::optional<Duel> duel_at(const Results& results, const Workload& workload, unsigned threads);
+std::optional<BestOfEach> duel_at(const Results& results, const Workload& workload,
+                                  unsigned threads);
 
 inline constexpr const char* kAboutFinding =
     "Speeds are in millions of operations a second, and ≈ marks a ratio within the noise of 1.";

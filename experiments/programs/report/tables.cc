@@ -226,9 +226,9 @@ std::string caption(const Workload& workload) {
     mix += fmt::format(" in transactions of {} rows, {:g}% of them written", kRowsPerTransaction,
                        100 * workload.row_writes);
   }
-  if (workload.beside == Beside::kUpdaters) {
+  if (workload.beside == Background::kUpdaters) {
     mix = "one thread scans, each key returned being an operation, while any others update";
-  } else if (workload.beside == Beside::kScanner) {
+  } else if (workload.beside == Background::kScanner) {
     mix += ", while one of several threads scans and is not counted";
   }
   const Universe& universe = *workload.universe;

@@ -77,7 +77,7 @@ const Results& Contest::with(unsigned threads) const {
 
 std::optional<double> predicted_ratio(const Results& results, const Workload& workload,
                                       unsigned threads) {
-  const std::optional<Duel> alone = duel_at(results, workload, 1);
+  const std::optional<BestOfEach> alone = duel_at(results, workload, 1);
   if (!alone) return std::nullopt;
   const Workload& updates = workload_of(results.plan, 100, workload.exponent);
   double best = 0;

@@ -65,9 +65,10 @@ struct Contest {
   const Results& with(unsigned threads) const;
 };
 
-/// What lecture 12's rule of thumb predicts for the ratio of a Duel, from one thread's figures
-/// alone. A handcrafted tree is taken to scale perfectly. So is a construction, until its one
-/// shared word is busy all the time: with updates, and with reads too unless those run in parallel.
+/// What lecture 12's rule of thumb predicts for the ratio of a BestOfEach, from one thread's
+/// figures alone. A handcrafted tree is taken to scale perfectly. So is a construction, until its
+/// one shared word is busy all the time: with updates, and with reads too unless those run in
+/// parallel.
 std::optional<double> predicted_ratio(const Results& results, const Workload& workload,
                                       unsigned threads);
 

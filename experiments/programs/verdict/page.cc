@@ -66,7 +66,7 @@ Table ladder(const Contest& contest, double update_percent, double exponent) {
 // The map.
 
 struct Cell {
-  Duel duel;
+  BestOfEach duel;
   double predicted;
   bool tied;
 };
@@ -75,7 +75,7 @@ std::optional<Cell> cell_at(const Contest& contest, double percent, double expon
                             unsigned threads) {
   const Results& results = contest.with(threads);
   const Workload& workload = workload_of(results.plan, percent, exponent);
-  const std::optional<Duel> duel = duel_at(results, workload, threads);
+  const std::optional<BestOfEach> duel = duel_at(results, workload, threads);
   const std::optional<double> predicted = predicted_ratio(results, workload, threads);
   if (!duel || !predicted) return std::nullopt;
   return Cell{*duel, *predicted, results.within_noise(*duel->construction, *duel->handcrafted)};

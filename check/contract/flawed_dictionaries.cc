@@ -1,5 +1,5 @@
-// Dictionaries that each break one promise, as flavours of one suite. bites_test.sh checks that
-// each is caught by the test that guards its promise. They have only find, insert and erase.
+// Dictionaries that each break one promise, as instantiations of one suite. bites_test.sh checks
+// that each is caught by the test that guards its promise. They have only find, insert and erase.
 
 #include <map>
 #include <mutex>
@@ -57,13 +57,13 @@ class Flawed {
 };
 
 template <Flaw Chosen>
-Flavour flawed(const char* name) {
-  return Adapter<Flawed<Chosen>, SignedCoding, SignedCoding>::flavour(name);
+Instantiation flawed(const char* name) {
+  return Adapter<Flawed<Chosen>, SignedCoding, SignedCoding>::instantiation(name);
 }
 
 }  // namespace
 
-std::vector<Flavour> flavours() {
+std::vector<Instantiation> instantiations() {
   return {flawed<Flaw::kNone>("sound"),
           flawed<Flaw::kReservedKey>("reserved_key"),
           flawed<Flaw::kHalfDoneInsert>("half_done_insert"),
