@@ -12,7 +12,9 @@ namespace grove::detail {
 
 /// Tells the processor that this is a spin loop.
 inline void cpu_relax() noexcept {
-#if defined(__x86_64__) || defined(__i386__)
+#if defined(GROVE_ON_SPIN)
+  GROVE_ON_SPIN();  // For the multicore model, which charges for the pause.
+#elif defined(__x86_64__) || defined(__i386__)
   __builtin_ia32_pause();
 #elif defined(__aarch64__)
   asm volatile("yield");
