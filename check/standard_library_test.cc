@@ -148,7 +148,9 @@ TEST(StandardLibrary, SpinLoopsNeedNoYield) {
     std::mutex mutex;
     bool done = false;
     concurrently({[&] {
-                    while (!(std::lock_guard(mutex), done)) {
+                    for (bool seen = false; !seen;) {
+                      const std::lock_guard held(mutex);
+                      seen = done;
                     }
                   },
                   [&] {

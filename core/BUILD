@@ -1,7 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "scheduled_test")
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_benchmark", "grove_test")
+load("//tools:defs.bzl", "BASELINE_COPTS", "NOT_UNDER_SANITIZERS", "SINGLE_THREADED", "grove_benchmark", "grove_test")
 
 package(default_visibility = ["//:internal"])
 
@@ -598,10 +598,7 @@ grove_test(
 grove_test(
     name = "baseline_lanes_test",
     srcs = ["lanes_test.cc"],
-    copts = select({
-        "//tools:x86_64": ["-march=x86-64"],
-        "//conditions:default": [],
-    }),
+    copts = BASELINE_COPTS,
     target_compatible_with = SINGLE_THREADED,
     deps = [":lanes"],
 )

@@ -17,11 +17,6 @@ package(default_visibility = ["//visibility:public"])
     ]
 ]
 
-config_setting(
-    name = "x86_64",
-    values = {"cpu": "k8"},
-)
-
 # No platform meets this constraint, so `//...` skips a target that requires it. Debian's Bazel
 # predates @platforms//:incompatible.
 constraint_setting(name = "compatibility")
