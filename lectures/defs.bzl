@@ -8,6 +8,9 @@ load(":kit.bzl", "kit")
 
 _STAGES = ["sequential", "scheduled", "progress", "memory"]
 
+# Reading an empty optional, or past the end of a vector, ends the run even if no harm comes of it.
+_ANSWER_COPTS = INSTRUMENTED_COPTS + ["-D_GLIBCXX_ASSERTIONS"]
+
 _COMMON = {
     "features": ["-supports_pic"],
     "target_compatible_with": NOT_UNDER_SANITIZERS,
@@ -28,7 +31,7 @@ def _answer_test(name, answer, header, sources, size, tags):
     cc_test(
         name = name,
         srcs = [answer, name + ".includes.h"],
-        copts = INSTRUMENTED_COPTS,
+        copts = _ANSWER_COPTS,
         data = [answer] + sources,
         deps = [":tests"],
         size = size,
@@ -67,7 +70,7 @@ def lab(name, points, helpers = []):
     _answer_test("lab", skeleton, header, sources, size = "small", tags = ["manual"])
     kit(
         name = "kit",
-        copts = ["-std=c++20"] + INSTRUMENTED_COPTS,
+        copts = ["-std=c++20"] + _ANSWER_COPTS,
         points = {stage: str(each) for stage, each in zip(_STAGES, points)},
         sources = sources,
         stem = name,

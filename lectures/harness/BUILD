@@ -33,6 +33,8 @@ cc_library(
         "support.h",
     ],
     copts = BASELINE_COPTS + ["-O1"],
+    # The standard library's failed assertions go to probes.cc.
+    linkopts = ["-Wl,--wrap=_ZSt21__glibcxx_assert_failPKciS0_S0_"],
     linkstatic = True,
     deps = [
         "//check:explore",

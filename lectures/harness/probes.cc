@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 #include <string>
 #include <thread>
 #include <unordered_map>
@@ -97,6 +98,18 @@ void report_missing(Task task) {
   scheduler->fail(Verdict::kInvalid, std::string(kMissing) + task.what + "\n  at " +
                                          task.where.file_name() + ":" +
                                          std::to_string(task.where.line()));
+}
+
+/// Takes the place of libstdc++'s handler, which would print a line for each run that is tried.
+[[noreturn]] void report_misuse(
+    const char* file, int line, const char* function,
+    const char* test) asm("__wrap__ZSt21__glibcxx_assert_failPKciS0_S0_");
+
+void report_misuse(const char* file, int /*line*/, const char* /*function*/, const char* test) {
+  const Pause scheduler;
+  if (!scheduler || file == nullptr || test == nullptr) std::abort();
+  scheduler->fail(Verdict::kCrash, std::string("This assertion of the standard library fails: ") +
+                                       test + ", in " + file);
 }
 
 void retire(Garbage garbage) {
