@@ -119,6 +119,58 @@ void reader_and_writer(bool third_collects) {
   concurrently({reader, writer});
 }
 
+/// The last thread's look at the announcements must not come before the epoch that it checks them
+/// for. Only the first that it reads can be stale, so `reader` is tried at both ends.
+void advance_after_advance(int reader) {
+  Shelf shelf;
+  const Box* held = nullptr;
+  concurrently({[&] { held = shelf.enter(reader); },
+                [&] {
+                  shelf.write(1);
+                  shelf.collect(1, 1);
+                },
+                [&] { shelf.collect(2, 1); }},
+               {{.thread = 1}, {.thread = 2}});
+  shelf.collect(1, 1);
+  shelf.leave(reader, held);
+}
+
+/// A slow thread found everyone idle in epoch 1, and ends it only after a box has been retired. A
+/// reader that then announces epoch 2 does not protect that box, and so must not get it.
+///
+/// If nothing orders the reader after that advance, C++ lets its announcement and its load of the
+/// box both come before the writer's steps in the order of sequentially consistent operations. The
+/// scheduler never moves a store there, so the load is made an acquire, which has the same effect.
+void enter_after_slow_advance() {
+  Shelf shelf;
+  Epochs& epochs = shelf.epochs;
+  const Box* held = nullptr;
+  bool may_come_first = true;
+  const auto writer = [&] {
+    // A writer that looks at the reader's announcement orders the two by that.
+    watch([&](Access access) {
+      if (access.address == &epochs.participants[0].announced) may_come_first = false;
+    });
+    shelf.write(1);
+    stop_watching();
+    mark("a slow try_advance() ends epoch 1");
+    std::uint64_t first = 1;
+    if (!epochs.epoch.compare_exchange_strong(first, 2))
+      unobserved([&] { may_come_first = false; });
+  };
+  const auto reader = [&] {
+    Shelf::say("enter", 0);
+    epochs.enter(0);
+    bool is_early = epochs.participants[0].announced.load(std::memory_order_relaxed) == 2;
+    unobserved([&] { is_early = is_early && may_come_first; });
+    mark("take the box, which is the old one only if enter() did not acquire the epoch");
+    held = is_early ? shelf.current.load(std::memory_order_acquire) : shelf.current.load();
+  };
+  concurrently({writer, reader}, {{.thread = 1}});
+  shelf.collect(1, 2);
+  shelf.leave(0, held);
+}
+
 /// Both may find that the epoch can end. It must end only once, and never go back.
 void rival_advances() {
   Epochs epochs;
@@ -200,6 +252,12 @@ void add_checks(Lab& lab) {
   lab.program(kScheduled, kMany, "a slow thread cannot undo an advance", late_advance);
   lab.program(kScheduled, kMany, "a reader is safe from two collectors",
               [] { reader_and_writer(true); });
+  lab.program(kScheduled, kAllStale, "try_advance() sees the first thread's announcement",
+              [] { advance_after_advance(0); });
+  lab.program(kScheduled, kAllStale, "try_advance() sees the last thread's announcement",
+              [] { advance_after_advance(Epochs::kThreads - 1); });
+  lab.program(kScheduled, kAllStale, "a reader gets nothing older than the epoch that it announces",
+              enter_after_slow_advance);
   lab.program(kScheduled, kMany, "two writers are safe from each other", two_writers);
   lab.program(kProgress, kStopEach, "a stopped thread holds up no other", two_writers);
   lab.program(kProgress, kOnce, "garbage is freed although somebody is always inside", never_quiet);

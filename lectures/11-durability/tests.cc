@@ -24,6 +24,7 @@ struct Records {
   Medium medium;
   check::History history;
   std::uint64_t clock = 0;
+  std::uint64_t threads_began = 0;
   std::int64_t flushes = 0;
   std::int64_t fences = 0;
   std::string failure;
@@ -33,7 +34,7 @@ struct Records {
 Records& records = *new Records();
 
 /// What is wrong if the history so far ends in a crash that leaves this image.
-std::string judge(const Pool& image) {
+std::string judge(const Pool& image, bool is_fresh) {
   check::Result found;
   int hops = 0;
   for (int index = image.first; index != kNone; index = image.leaves[index].next) {
@@ -45,6 +46,11 @@ std::string judge(const Pool& image) {
   }
   std::sort(found.entries.begin(), found.entries.end());
   check::History history = records.history;
+  // After a stale read a call may miss one that merely returned earlier, so all the threads' calls
+  // count as overlapping. The crash must still keep whatever any of them has reported.
+  if (!is_fresh) {
+    for (auto& each : history) each.invoked = std::min(each.invoked, records.threads_began);
+  }
   history.push_back({0, {check::Method::kEntries}, found, records.clock + 1, records.clock + 2});
   if (check::linearizable(history)) return "";
   return "The pool then holds " + checker::describe(found.entries) +
@@ -54,11 +60,11 @@ std::string judge(const Pool& image) {
 /// The choice of images only grows until a fence, and the demands until a call returns. So it is
 /// enough to crash at those moments.
 void crash_here() {
-  if (!all_is_fresh()) return;
+  const bool is_fresh = all_is_fresh();
   const char* failure = nullptr;
   unobserved([&] {
     records.medium.for_each_image([&](const Pool& image, const std::string& lost) {
-      const std::string wrong = failure == nullptr ? judge(image) : "";
+      const std::string wrong = failure == nullptr ? judge(image, is_fresh) : "";
       if (wrong.empty()) return;
       records.failure = "a crash at this moment does no harm.\n  Lines that lose stores:" +
                         (lost.empty() ? " none" : lost) + "\n  " + wrong;
@@ -118,7 +124,6 @@ struct Machine {
       });
     });
     mark("returns " + checker::describe(call.method, result));
-    // This holds even after a stale read, when no crash is tried.
     require(!result.value || was_inserted, "the value was inserted with this key");
     crash_here();
   }
@@ -134,6 +139,7 @@ struct Machine {
     threads.reserve(scenario.threads.size());
     for (const checker::Calls& calls : scenario.threads)
       threads.emplace_back([&] { perform(calls); });
+    unobserved([] { records.threads_began = ++records.clock; });
     concurrently(threads);
     perform(scenario.after);
   }
@@ -223,6 +229,16 @@ void add_checks(Lab& lab) {
       "insert(1,101) [erase(1) insert(2,102) | find(1)]");
   add(kScheduled, "no update relies on another that is not durable",
       "[insert(1,101) erase(1) | insert(1,102) erase(1)]");
+  // A reader that meets a relaxed store may still read the old version afterwards.
+  const auto add_stale = [&](const char* claim, const char* scenario) {
+    lab.program(kScheduled, kAllStale, claim, [scenario] { Machine().perform(scenario); });
+  };
+  add_stale("a reader that misses a key also sees the version change",
+            "insert(1,101) insert(2,102) [erase(2) | find(2)]");
+  add_stale("a reader that misses a leaf also sees the version change",
+            "insert(1,101) [erase(1) | find(1)]");
+  add_stale("a reader that meets a new key in an old leaf also sees the version change",
+            "insert(1,101) [erase(1) insert(2,102) | find(2)]");
   lab.program(kProgress, kOnce, "no update flushes or waits more than it must", few_flushes);
   lab.program(kMemory, kOnce, "an empty leaf goes back to the pool", reuses_leaves);
   lab.program(kMemory, kOnce, "recovery finds which leaves are free", recovers);

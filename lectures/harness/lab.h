@@ -20,6 +20,7 @@ enum Schedules {
   kFew,       ///< All with one preemption, for a program whose runs are slow.
   kMany,      ///< All with few preemptions, as far as a budget of steps goes, and random ones.
   kAll,       ///< All with two preemptions, for a short program whose bug no seed may miss.
+  kAllStale,  ///< The same, each also with up to two stale reads.
   kStopEach,  ///< Each thread is stopped for good at each of its steps, and the others must end.
 };
 

@@ -23,6 +23,10 @@ std::vector<std::unique_ptr<checker::Policy>> policies_for(Schedules schedules, 
                                                            std::uint64_t seed) {
   std::vector<std::unique_ptr<checker::Policy>> policies;
   policies.push_back(checker::replay_policy({}));
+  if (schedules == kAllStale) {
+    policies.push_back(checker::exhaustive_policy(2, 2));
+    return policies;
+  }
   if (schedules == kStopEach) {
     for (int i = 0; i < 4; ++i) policies.push_back(checker::stop_each_policy(4, 4 * seed + i));
   }
@@ -61,8 +65,8 @@ bool run_program(const Lab::Check& check, Schedules schedules, Memory memory,
     return !outcome.failure;
   }
   // A sweep over the places to stop a thread is short, and like kAll must be complete.
-  const std::uint64_t budget =
-      schedules == kStopEach || schedules == kAll ? UINT64_MAX : kStepsForAPolicy * settings.soak;
+  const bool is_complete = schedules == kStopEach || schedules == kAll || schedules == kAllStale;
+  const std::uint64_t budget = is_complete ? UINT64_MAX : kStepsForAPolicy * settings.soak;
   std::uint64_t runs = 0;
   for (const auto& policy : policies_for(schedules, program.memory, settings.seed)) {
     checker::Findings found = checker::search(program, *policy, budget);

@@ -90,8 +90,8 @@ feeds_next() {
     grep -qw "${BASH_REMATCH[1]}" <<<"${lines[$1 + 1]}"
 }
 
-# Whether survivors.txt has a line such as "right: 9-swap 9-store" for this kind and name.
-is_listed() { grep -qsE "^$1:.* $2( |$)" "$answers/survivors.txt"; }
+# Whether survivors.txt has a line such as "right: 9-swap 9-store" for this name.
+is_right() { grep -qsE "^right:.* $1( |$)" "$answers/survivors.txt"; }
 
 # try_mutant I OPERATOR LINE...: grades the solution with these lines in place of those from I on.
 try_mutant() {
@@ -106,12 +106,9 @@ try_mutant() {
   elif stage=$(first_failed_stage "$kit" "$scratch/room"); then
     verdict="rejected: $stage"
     ((++rejected))
-  elif is_listed right "$name"; then
+  elif is_right "$name"; then
     verdict='survives: right'
     ((++right))
-  elif is_listed doubtful "$name"; then
-    verdict='survives: doubtful'
-    ((++doubtful))
   else
     verdict='SURVIVES'
     ((++unexplained))
@@ -141,9 +138,9 @@ for kit in "${kits[@]}"; do
     require_pass "$answers/second.cc"
   fi
   mapfile -t lines < <(sed -E 's| *//.*||' "$solution")
-  rejected=0 right=0 doubtful=0 unexplained=0
+  rejected=0 right=0 unexplained=0
   each_mutant
-  $list || echo "  $rejected rejected, $right right, $doubtful doubtful, $unexplained not explained"
+  $list || echo "  $rejected rejected, $right right, $unexplained not explained"
   ((unexplained == 0)) || status=1
 done
 exit $status
