@@ -1,6 +1,7 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//check:defs.bzl", "dictionary_test")
+load("//check:rules.bzl", "sources")
 load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
 
 cc_library(
@@ -97,5 +98,24 @@ sh_test(
         ":timer_queue",
         ":word_count",
     ],
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+)
+
+sources(
+    name = "library_headers",
+    testonly = True,
+    deps = [
+        "//grove",
+        "//persistent:durable_abtree",
+        "//trees/rivals:dgt_tree",
+        "//trees/rivals:natarajan_tree",
+        "//trees/rivals:olc_art",
+    ],
+)
+
+sh_test(
+    name = "comments_test",
+    srcs = ["comments_test.sh"],
+    data = [":library_headers"],
     target_compatible_with = NOT_UNDER_SANITIZERS,
 )
