@@ -88,12 +88,13 @@ const Claimed kA2({
           const Readings skewed = updating(study, kField, 1);
           const std::vector<Estimate> all = skewed.each("mops");
           study.check("Zipf: over the OCC-ABtree", all[1] / all[0], at_least(1.5));
-          study.check("Zipf: over the best of the rest",
+          study.check("Zipf: Elim over the best other rival",
                       least(ratios(all[1], {all.begin() + 2, all.end()})), over(1), "up to 2.5");
           const Readings uniform = updating(study, {kOcc, kElim, "catree"}, 0);
           study.check("Uniform: over the OCC-ABtree", uniform.mops(kElim) / uniform.mops(kOcc),
                       at_least(0.9));
-          study.check("The same", uniform.mops(kElim) / uniform.mops(kOcc), at_most(1.1));
+          study.check("Uniform: over the OCC-ABtree, from above",
+                      uniform.mops(kElim) / uniform.mops(kOcc), at_most(1.1));
           study.plot(skewed.scaling());
           study.show_contention(skewed, kOcc);
           study.show_contention(skewed, kElim);
@@ -206,8 +207,9 @@ const Claimed kA6({
           const auto table = Universe::full(study.keys(500'000, 100'000'000, 1600));
           const Readings rows = with_many(study, kField, rows_workload(table, 50, 0.5), 2);
           const Readings reads = with_many(study, kField, setbench(5));
-          study.check("Rank correlation", rank_correlation(reads.each("mops"), rows.each("mops")),
-                      at_least(0.8), "ranks alike");
+          study.check("Rank correlation of YCSB A with 5% updates",
+                      rank_correlation(reads.each("mops"), rows.each("mops")), at_least(0.8),
+                      "ranks alike");
           Figure figure{.title = "Throughput", .bars = {"YCSB A, in rows", "5% updates"}};
           for (const std::string& name : kField)
             figure.add(name, {rows.mops(name), reads.mops(name)});

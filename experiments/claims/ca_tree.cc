@@ -45,8 +45,8 @@ const Claimed kC1({
           if (kHasLibcds) structures.emplace_back("cds-skiplist");
           const Readings run =
               study.measure({structures, {reading(70, study.scaled(20'000, 2'000'000))}, {1}, 2});
-          study.check("Over the locked AVL tree", run.mops("catree") / run.mops("locked-malloc"),
-                      at_least(0.9), "about 1");
+          study.check("Speed over the locked AVL tree",
+                      run.mops("catree") / run.mops("locked-malloc"), at_least(0.9), "about 1");
           study.check("Over the chromatic tree", run.mops("catree") / run.mops("chromatic6"),
                       over(1));
           if (kHasLibcds) {
@@ -73,8 +73,8 @@ const Claimed kC2({
     .study =
         [](Study& study) {
           const Series ours = count_base_nodes(study, "catree");
-          study.check("Least rise for twice the threads", least_rise(ours.values()), over(1),
-                      "1.9");
+          study.check("Smallest growth in base nodes when the threads double",
+                      least_rise(ours.values()), over(1), "1.9");
           study.plot({"At the end of a run",
                       "Threads",
                       "Base nodes",
@@ -93,7 +93,7 @@ const Claimed kC2({
             in_time.points.emplace_back(each * static_cast<double>(i + 1), history.part(i));
           }
           const std::vector<Estimate> counts = in_time.values();
-          study.check("Most over fewest in the last half with 4 threads",
+          study.check("Largest count over smallest, late in a run of 4 threads",
                       spread({counts.begin() + kBusy / 2, counts.begin() + kBusy}), at_most(1.2));
           study.check("Left after a time with one thread", counts.back() / counts[kBusy - 1],
                       under(0.5));

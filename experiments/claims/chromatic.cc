@@ -81,7 +81,8 @@ const Claimed kT2({
         [](Study& study) {
           const Series found =
               Series::of("chromatic", kSizes, [&](double keys) { return steps(study, keys, 0); });
-          study.check("Most steps over fewest", spread(found.values()), at_most(1.2), "constant");
+          study.check("Steps per update: largest over smallest, across sizes",
+                      spread(found.values()), at_most(1.2), "constant");
           study.show("Steps at 10^6 keys", found.values().back());
           study.plot({"Random updates", "Keys", "Steps for each update", {found}, true});
         },

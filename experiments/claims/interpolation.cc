@@ -225,7 +225,7 @@ const Claimed kI5({
             figure.add(name,
                        {run.get("keys_marked"), run.get("keys_built"), run.get("keys_discarded")});
           }
-          study.check("Keys discarded, together over alone",
+          study.check("Wasted work with collaboration over that without",
                       figure.series[1].values()[2] / figure.series[0].values()[2], under(0.25),
                       "almost none");
           study.plot(figure);

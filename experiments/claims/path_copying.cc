@@ -28,8 +28,9 @@ Estimate best_over(const Estimate& base, const Readings& run, const Threads& thr
 void study_speedup(Study& study, const Workload& workload, const std::array<double, 4>& speedups,
                    double wanted) {
   const Readings run = study.throughput(treap_grid(workload));
-  study.check("Best of 4 to 17 threads over one", best_over(run.mops("treap", 1), run, {4, 10, 17}),
-              at_least(wanted), fmt::format("{:.2f}", speedups[3] / speedups[0]));
+  study.check("Best speedup of 4 to 17 threads over one",
+              best_over(run.mops("treap", 1), run, {4, 10, 17}), at_least(wanted),
+              fmt::format("{:.2f}", speedups[3] / speedups[0]));
   study.show("One thread over the sequential treap", run.mops("treap", 1) / run.mops("seq-treap"),
              fmt::format("{}", speedups[0]));
   study.show("The best over the sequential treap",
@@ -109,10 +110,11 @@ const Claimed kP3({
                          count("new-nodes-external"));
           const Series treap =
               Series::of("treap", std::array{1e4, 1e5, 1e6}, count("new-nodes-treap"));
-          study.check("Balanced tree: most over fewest", spread(external.values()), at_most(1.2));
+          study.check("Balanced tree: largest count over smallest, across sizes",
+                      spread(external.values()), at_most(1.2));
           study.show("Balanced tree: new nodes at 2^20 keys", external.values().back(),
                      "at most 2");
-          study.show("Treap: most over fewest", spread(treap.values()));
+          study.show("Treap: largest count over smallest, across sizes", spread(treap.values()));
           study.show("Treap: new nodes at 10^6 keys", treap.values().back());
           study.plot({"After one update of another key",
                       "Keys",
@@ -168,8 +170,8 @@ const Claimed kP4({
             return PathCopyingFormula{keys, static_cast<double>(machine.second.bytes) / 64, miss}
                 .speedup(kThreads);
           });
-          study.check("Least rise of the speedup for ten times the keys", least_rise(ours.values()),
-                      over(1));
+          study.check("Smallest growth in the speedup for ten times the keys",
+                      least_rise(ours.values()), over(1));
           study.plot(
               {"Ten threads", "Keys", "Speedup over a sequential treap", {ours, formula}, true});
         },

@@ -19,7 +19,7 @@ std::string closest_to_failing(const Finding& finding) {
   if (!finding.error.empty()) return "FAILED: " + finding.error;
   const Check* closest = finding.closest();
   if (closest == nullptr) return finding.missing_hardware;
-  const std::string label = closest == finding.headline() ? "The same" : closest->label;
+  const std::string label = closest == finding.headline() ? "That figure" : closest->label;
   return fmt::format("{}: {}; wanted {}", label, to_text(closest->estimate),
                      closest->bound->text());
 }
