@@ -17,8 +17,7 @@
 /// DCSS takes effect at that instant.
 ///
 /// Accesses are sequentially consistent unless they say otherwise, since the papers' proofs assume
-/// that. Some could be weaker, but those are loads and CASes, which on x86 cost the same in any
-/// order.
+/// that.
 
 #pragma once
 
@@ -85,7 +84,8 @@ class Dcss {
       help(slot, seen);
     }
     help(slot, tag);
-    return mine.status.load() % kVerdicts == kSucceeded ? Result::kSuccess : Result::kGuardSet;
+    const Word status = mine.status.load(kRelaxed);  // help() has seen the verdict.
+    return status % kVerdicts == kSucceeded ? Result::kSuccess : Result::kGuardSet;
   }
 
  private:
@@ -127,14 +127,15 @@ class Dcss {
     const Word generation = descriptor.generation.load(kRelaxed);
     const Word old = descriptor.old.load(kRelaxed);
     const Word fresh = descriptor.fresh.load(kRelaxed);
-    Word status = descriptor.status.load();
+    Word status = descriptor.status.load();  // From the verdict's CAS, with all that it rests on.
     if (status == sequence * kVerdicts + kUndecided) {
       const bool holds =
           is_unchanged(watched) && guard->load() == 0 && generations_.is_current(generation);
       const Word verdict = sequence * kVerdicts + (holds ? kSucceeded : kFailed);
       if (descriptor.status.compare_exchange_strong(status, verdict)) status = verdict;
     }
-    // If the descriptor has been reused, its owner has removed the tag and this CAS fails.
+    // If the descriptor has been reused, its owner has removed the tag and this CAS fails. It
+    // releases to the owner's CAS here, or it could succeed with a word loaded from the next use.
     slot.compare_exchange_strong(tag, status % kVerdicts == kSucceeded ? fresh : old);
   }
   // [help]

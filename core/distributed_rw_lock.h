@@ -149,7 +149,9 @@ class DistributedRwLock {
 
   /// The next writer waits for this thread, which therefore must not sleep through its turn.
   void wait_behind(Indicator& me, Phase writer) noexcept {
-    me.store(writer, std::memory_order_release);  // To gives_way(), for this thread's last read.
+    // To gives_way(), for this thread's last read. The fence in arrive() would do, but
+    // ThreadSanitizer does not see fences.
+    me.store(writer, std::memory_order_release);
     detail::wait_until([&] { return phase() != writer; }, detail::Backoff::sleepless());
   }
 

@@ -116,7 +116,7 @@ class EpochDomain {
     /// Stores a note first, so that the fence of the pin orders that too.
     [[gnu::always_inline]] Guard(EpochDomain& domain, std::uint64_t note)
         : domain_(domain), me_(domain.participants_.local()) {
-      me_.notes.update.store(note, std::memory_order_release);  // To UpdatePass::wait_for_older().
+      me_.notes.update.store(note, std::memory_order_relaxed);  // It only makes others wait.
       if (me_.guards > 0) detail::fence<std::memory_order_seq_cst>();
       domain_.enter(me_);
     }

@@ -27,8 +27,7 @@
 /// query has started another by the time that all of V is frozen.
 ///
 /// Accesses are sequentially consistent unless they say otherwise, since the papers' proofs assume
-/// that. Some could be weaker, but those are loads and CASes, which on x86 cost the same in any
-/// order.
+/// that.
 
 #pragma once
 
@@ -144,6 +143,7 @@ class ScxDomain {
     // Read again: between the first read and now, this tag's SCX may have marked it and ended.
     if (!running && !record.marked()) {
       copy();
+      // The LLX takes effect here, so this is in one order with the freezing CASes of run().
       if (record.info_.load() == tag) return {&record, tag, Llx::kSnapshot};
     }
     if (running) help(tag);
@@ -178,7 +178,9 @@ class ScxDomain {
     Descriptor& descriptor = descriptors_.at(owner);
     const Tag tag = descriptor.reuse_for(work) * kMaxThreads + owner;
     run(tag, work);
-    const bool committed = descriptor.status.load() == status(tag, kCommitted);
+    // run() has seen the last state.
+    const bool committed =
+        descriptor.status.load(std::memory_order_relaxed) == status(tag, kCommitted);
     if (!committed) count(Event::kAbort);
     return committed;
   }
@@ -305,7 +307,7 @@ class ScxDomain {
     if (!generations_.is_current(work.generation)) advance(kRunning, kAborted);
     if (!advance(kRunning, kAllFrozen)) return;
     for (const Llx& seen : work.records) {
-      // To marked(), by way of the status.
+      // To marked(): an LLX that sees the mark must see the tag, and so finish the SCX.
       if (seen.finalize) seen.record->marked_.store(true, std::memory_order_release);
     }
     Field expected = work.old;

@@ -66,7 +66,8 @@ class McsLock {
     if (ahead == nullptr) return;
     ahead->next.store(&me, std::memory_order_release);  // To leave_queue().
     const auto is_head = [&] {
-      return me.is_head.load(std::memory_order_acquire);  // From leave_queue().
+      // From leave_queue(), so that our reservation comes after the last was dropped.
+      return me.is_head.load(std::memory_order_acquire);
     };
     detail::wait_until(is_head, detail::Backoff::sleepless());
   }
@@ -87,7 +88,7 @@ class McsLock {
 
   void leave_queue(Waiter& me) noexcept {
     Waiter* last = &me;
-    // Releases the dropped reservation to the next join_queue().
+    // To the next join_queue(), or our dropping of the reservation could undo the next head's.
     if (tail_.compare_exchange_strong(last, nullptr, std::memory_order_acq_rel)) return;
     // Someone has swapped the tail, and has linked itself behind us or is about to.
     Waiter* behind = nullptr;

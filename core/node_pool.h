@@ -220,7 +220,8 @@ class NodePool {
   }
 
   FreeBlock* take_strays() noexcept {
-    return strays_.exchange(nullptr, std::memory_order_acquire);  // From push_stray().
+    // From push_stray(), for each block's link and the last use of its memory.
+    return strays_.exchange(nullptr, std::memory_order_acquire);
   }
 
   void adopt_strays(Cache& cache) noexcept {

@@ -297,8 +297,9 @@ class WaitFree {
     Announced& operator=(const Announced&) = delete;
 
     ~Announced() {
-      announcement_.store(nullptr);
-      self_.announcers_.fetch_sub(1);
+      // Relaxed: the request is done or withdrawn, and the epochs order this before its freeing.
+      announcement_.store(nullptr, std::memory_order_relaxed);
+      self_.announcers_.fetch_sub(1, std::memory_order_relaxed);
       // Whoever delivered the receipt may not have taken it off the current version yet.
       self_.load_and_deliver();
       guard_.retire(&request_);
@@ -360,7 +361,8 @@ class WaitFree {
   /// An update retires a whole path. It is collected sooner, to be reused while it is still cached.
   mutable EpochDomain epochs_{{.collect_interval = (Options::kCollectInterval + 3) / 4}};
   [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
-  // All accesses to these three are sequentially consistent, as the bound of two rounds assumes.
+  // These three are sequentially consistent while a request is pending, as the bound of two rounds
+  // assumes.
   detail::PerThread<Announcement> announcements_;
   /// How many requests are announced. While there is none, step 3 is one load.
   alignas(detail::kCacheLine) std::atomic<std::size_t> announcers_ = 0;

@@ -31,9 +31,10 @@ class Node {
  public:
   explicit Node(Kind node_kind) noexcept : kind(node_kind) {}
 
-  /// Whether the node has been replaced, or is being replaced by the holder of its lock.
-  bool marked() const noexcept { return marked_.load(std::memory_order_acquire); }  // From mark().
-  void mark() noexcept { marked_.store(true, std::memory_order_release); }          // To marked().
+  /// Whether the node has been replaced, or is being replaced by the holder of its lock. The lock
+  /// or the new link brings the mark along, and whoever sees it earlier only starts again.
+  bool marked() const noexcept { return marked_.load(std::memory_order_relaxed); }
+  void mark() noexcept { marked_.store(true, std::memory_order_relaxed); }
 
   mutable Lock lock;
   const Kind kind;

@@ -58,9 +58,9 @@ class Adaptation {
     if constexpr (Tree::kVariant == CaVariant::kReadersWriter) {
       tree_.visitors.wait_until_empty(&base, base.guests);  // For the readers.
     } else if constexpr (Tree::kVariant == CaVariant::kLockFree) {
-      if (Solitary* single = base.single.load()) leave_lock_free_state(base, single);
+      if (Solitary* single = base.single.load(kRelaxed)) leave_lock_free_state(base, single);
     }
-    if (auto* log = base.undo_log.load()) [[unlikely]] {
+    if (auto* log = base.undo_log.load(kRelaxed)) [[unlikely]] {
       roll_back(base, log);
     }
   }
@@ -82,7 +82,7 @@ class Adaptation {
     // Only a try: the neighbour may be about to join with us, and if it is busy it should stay
     // apart.
     const std::unique_lock neighbour_lock(neighbour.lock, std::try_to_lock);
-    if (!neighbour_lock || !neighbour.valid) return false;
+    if (!neighbour_lock || !neighbour.is_valid()) return false;
     take_contents(neighbour);
 
     const std::lock_guard parent_lock(parent.lock);
@@ -103,14 +103,14 @@ class Adaptation {
     } else {
       // In between, searches for the keys of both reach the neighbour and wait for its lock.
       auto* survivor = static_cast<Fork*>(parent.child(opposite(side)));
-      survivor->parent.store(&grandparent);
+      survivor->parent.store(&grandparent, kRelaxed);
       grandparent.replace(&parent, survivor);
       neighbour.parent->replace(&neighbour, joined.release());
     }
     discard(parent);
     discard(base);
     discard(neighbour);
-    --tree_.base_count;
+    tree_.base_count.fetch_sub(1, kRelaxed);
     tree_.events.count(Event::kBaseJoin);
     return true;
   }
@@ -127,7 +127,7 @@ class Adaptation {
       }
     }
     guard_.reserve(1);
-    base.undo_log.store(nullptr);
+    base.undo_log.store(nullptr);  // To is_readable(), so that an older ticket then fails.
     guard_.retire(log);  // Not deleted here, because a value's destructor may use the tree.
   }
 
@@ -143,20 +143,21 @@ class Adaptation {
   void enter_lock_free_state(Base& base) {
     auto single = std::make_unique<Solitary>();
     for (auto& entry : base.contents.collect({})) {
-      single->entry = new typename Solitary::Entry(entry);
+      single->entry.store(new typename Solitary::Entry(entry), kRelaxed);
       resize_to(0, base, [&] { base.contents.erase(entry.first); });
     }
-    base.single.store(single.release());
+    base.single.store(single.release());  // To optimistic readers.
     tree_.events.count(Event::kEnterLockFree);
   }
 
   void leave_lock_free_state(Base& base, Solitary* single) {
     tree_.visitors.wait_until_empty(&base);  // For the updaters.
     guard_.reserve(1);
-    if (const auto* entry = single->entry.load()) {
+    if (const auto* entry = single->entry.load(kRelaxed)) {
       resize_to(1, base, [&] { base.contents.insert(entry->first, entry->second); });
     }
-    base.single.store(nullptr);
+    // The fence of that wait shows the lock to an optimistic reader that sees this.
+    base.single.store(nullptr, kRelaxed);
     guard_.retire(single);
     tree_.events.count(Event::kLeaveLockFree);
   }
@@ -177,11 +178,11 @@ class Adaptation {
     guard_.reserve(1);
     right->contents.join(base.contents.split(*key));
     left->contents.join(std::move(base.contents));
-    route->links[kLeft] = left.release();
-    route->links[kRight] = right.release();
+    route->links[kLeft].store(left.release(), kRelaxed);
+    route->links[kRight].store(right.release(), kRelaxed);
     base.parent->replace(&base, route.get());
     discard(base);
-    ++tree_.base_count;
+    tree_.base_count.fetch_add(1, kRelaxed);
     tree_.events.count(Event::kBaseSplit);
     return route.release();
   }
@@ -190,16 +191,17 @@ class Adaptation {
   /// Lines 15 to 20, where the paper searches from the root. Routing locks are taken upwards.
   static Fork& lock_parent_of(const Fork& fork) noexcept {
     for (;;) {
-      Fork& parent = *fork.parent.load();
+      // Any ancestor was built before `fork` was published, and its lock shows if it is stale.
+      Fork& parent = *fork.parent.load(kRelaxed);
       parent.lock.lock();
-      if (parent.valid) return parent;
+      if (parent.is_valid()) return parent;
       parent.lock.unlock();
     }
   }
 
   template <class AnyNode>
   void discard(AnyNode& node) noexcept {
-    node.valid.store(false, std::memory_order_release);
+    node.valid.store(false, kRelaxed);
     guard_.retire(&node);
   }
 

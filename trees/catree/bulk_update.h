@@ -91,7 +91,7 @@ class BulkUpdate {
   void roll_back() noexcept {
     const NoCancellation until_done;
     for (std::size_t node = 0; node < logs_.size(); ++node) {
-      held_.all()[node].base().undo_log.store(logs_[node].release());
+      held_.all()[node].base().undo_log.store(logs_[node].release(), kRelaxed);
       succeeds([&] { held_.all()[node].contents(); });  // If not, the next holder tries again.
     }
   }

@@ -177,7 +177,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
         }
       }
       HeldBase held(tree_, guard, base, kVariant != CaVariant::kPlain);
-      if (base.valid && base.single.load() == nullptr) return held.contents().lookup(key, visit);
+      if (base.is_valid() && !base.is_lock_free()) return held.contents().lookup(key, visit);
     }
   }
 
@@ -355,7 +355,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     std::optional<std::uint64_t> ticket;
     if constexpr (kVariant == CaVariant::kLockFree) {
       detail::wait_until(
-          [&] { return base.single.load() == nullptr || (ticket = base.lock.try_begin_read()); });
+          [&] { return !base.is_lock_free() || (ticket = base.lock.try_begin_read()); });
     }
     return ticket;
   }
@@ -439,7 +439,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       Base& base = tree_.base_for(key);
       if constexpr (kVariant == CaVariant::kLockFree) {
         const auto ticket = ticket_if_lock_free(base);
-        if (auto* single = ticket ? base.single.load() : nullptr) {
+        // If this is newer than the ticket, the visit's fence makes the validation fail.
+        if (auto* single = ticket ? base.single.load(std::memory_order_relaxed) : nullptr) {
           Visit visit(tree_.visitors, &base);
           if (!base.lock.validate(*ticket)) continue;
           return detail::return_after(
@@ -455,7 +456,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       HeldBase held(tree_, guard, base);
       if (effects.erases) held.set_erased_from();
       // A node that became lock-free while we waited should stay so.
-      if (base.valid && base.single.load() == nullptr) return operation(held.contents());
+      if (base.is_valid() && !base.is_lock_free()) return operation(held.contents());
     }
   }
 
@@ -472,7 +473,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       for (;; tree_.events.count(Event::kRetry)) {
         HeldBase held(tree_, guard, tree_.base_for(key));
         if (effects.erases) held.set_erased_from();
-        if (held.base().valid) return operation(held.contents());
+        if (held.base().is_valid()) return operation(held.contents());
       }
     };
     return detail::until_committed([&] { return SingleEntryAccess(single, tree_.less); }, run,

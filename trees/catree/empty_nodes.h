@@ -73,11 +73,11 @@ class EmptyNodes {
   }
 
  private:
-  static constexpr auto kRelaxed = std::memory_order_relaxed;
   static constexpr std::uint8_t kMostReports = 4;
 
   static bool is_empty(const Base& base) noexcept {
-    if (const auto* single = base.single.load()) return single->entry.load() == nullptr;
+    // A visitor has acquired `single` with its ticket, and the entry is not followed.
+    if (auto* single = base.single.load(kRelaxed)) return single->entry.load(kRelaxed) == nullptr;
     if constexpr (requires { base.contents.empty(); }) {
       return base.contents.empty();
     } else {
@@ -97,7 +97,7 @@ class EmptyNodes {
       for (std::size_t steps = 2 * tree_.base_count.load(kRelaxed); steps > 0; --steps) {
         Base& base = tree_.base_from(lo, kRight);
         const std::unique_lock held(base.lock, std::try_to_lock);
-        if (held && base.valid && is_empty(base) && visit(base)) continue;
+        if (held && base.is_valid() && is_empty(base) && visit(base)) continue;
         lo = base.bound(kRight);
         if (lo == nullptr || (hi != nullptr && !tree_.less(*lo, *hi))) return;
       }

@@ -49,7 +49,7 @@ class HeldBase {
 
   ~HeldBase() {
     if (base_ == nullptr) return;
-    const bool is_ours = base_->is_readable() && base_->single.load() == nullptr;
+    const bool is_ours = base_->is_readable() && !base_->is_lock_free();
     const bool left_empty = is_ours && erased_ && empty_nodes_.needs_report(*base_);
     if (is_ours) account();
     base_->lock.unlock();
@@ -110,7 +110,7 @@ class HeldBases {
   HeldBase<Tree>& add(const K* position, Side toward = kRight) {
     for (;; tree_.events.count(Event::kRetry)) {
       HeldBase next(tree_, guard_, tree_.base_from(position, toward), disturbed_);
-      if (!next.base().valid) continue;
+      if (!next.base().is_valid()) continue;
       if (!held_.empty()) {
         held_.front().set_one_of_several();
         next.set_one_of_several();

@@ -43,7 +43,8 @@ class Indicator {
    public:
     Visit(Indicator& indicator, const void* node) : me_(&indicator.visitors_.local()) {
       ++me_->visits;
-      me_->node.store(node, std::memory_order_release);  // To wait_until_empty().
+      // To wait_until_empty(), which may see this and not the end of the last visit.
+      me_->node.store(node, std::memory_order_release);
       // With wait_until_empty(): either it sees this visit, or the visitor sees its lock.
       fence<std::memory_order_seq_cst>();
     }

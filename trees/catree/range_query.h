@@ -73,7 +73,7 @@ class RangeQuery {
     std::vector<std::pair<const Base*, std::uint64_t>> seen;
     for (const Base* base = &nearest();; base = &tree_.base_from(reached_, sweep_.toward)) {
       const auto ticket = base->lock.try_begin_read();
-      // Lock-free updates leave the number as it is.
+      // Lock-free updates leave the number as it is. The load is from leave_lock_free_state().
       if (!ticket || !base->is_readable() || base->single.load() != nullptr) return false;
       seen.emplace_back(base, *ticket);
       const auto undisturbed = [&] { return base->lock.validate(*ticket); };

@@ -64,7 +64,8 @@ class RouteBalancer {
   }
 
   bool is_too_long(const Path& path) const noexcept {
-    return path.size() - 1 > fair_height(tree_.base_count.load()) + Tree::kSlack;
+    const std::size_t bases = tree_.base_count.load(kRelaxed);  // A hint, until `layout` is held.
+    return path.size() - 1 > fair_height(bases) + Tree::kSlack;
   }
 
   Path path_to(const Key& key) const {
@@ -110,10 +111,10 @@ class RouteBalancer {
     }
     guard_.reserve(old.routes.size());
 
-    Fork* parent = top.parent.load();
+    Fork* parent = top.parent.load(kRelaxed);
     parent->replace(&top, link(parent, old.bases, copies));
     for (Route* route : old.routes) {
-      route->valid.store(false, std::memory_order_release);
+      route->valid.store(false, kRelaxed);
       guard_.retire(route);
     }
     tree_.events.count(Event::kRebuild);
@@ -128,9 +129,10 @@ class RouteBalancer {
     }
     const std::size_t middle = routes.size() / 2;
     Route* top = routes[middle].release();
-    top->parent = parent;
-    top->links[kLeft] = link(top, bases.first(middle + 1), routes.first(middle));
-    top->links[kRight] = link(top, bases.subspan(middle + 1), routes.subspan(middle + 1));
+    top->parent.store(parent, kRelaxed);
+    top->links[kLeft].store(link(top, bases.first(middle + 1), routes.first(middle)), kRelaxed);
+    top->links[kRight].store(link(top, bases.subspan(middle + 1), routes.subspan(middle + 1)),
+                             kRelaxed);
     return top;
   }
 

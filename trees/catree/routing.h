@@ -1,9 +1,8 @@
 /// @file
 /// The nodes of the CA tree (Figure 1 of the paper), and the search through its routing layer.
 ///
-/// In this folder, an access that names no order is sequentially consistent. Those under a lock or
-/// to a node that is still private need less. They keep the default because it is the easier to
-/// read, and as loads, or as part of an adaptation, they are free on x86 or rare.
+/// In this folder, accesses under a lock, to a node that is still private, and in destructors are
+/// relaxed. Any other that is relaxed says why.
 
 #pragma once
 
@@ -35,12 +34,16 @@
 
 namespace grove::detail::catree {
 
+inline constexpr auto kRelaxed = std::memory_order_relaxed;
+
 struct Node {
   explicit Node(bool base) noexcept : is_base(base) {}
 
+  bool is_valid() const noexcept { return valid.load(kRelaxed); }
+
   const bool is_base;
-  /// False once the node has left the tree, or is leaving it. Changes under the node's lock, and is
-  /// stored with release and loaded with acquire, as all that optimistic readers see.
+  /// False once the node has left the tree, or is leaving it. Changes under the node's lock, which
+  /// orders it: a reader that sees it false too early only takes the lock or starts again.
   std::atomic<bool> valid = true;
 };
 
@@ -115,12 +118,18 @@ class Routing {
     Base(const Base&) = delete;
     Base& operator=(const Base&) = delete;
     ~Base() {
-      delete single.load();
-      delete undo_log.load();
+      delete single.load(kRelaxed);
+      delete undo_log.load(kRelaxed);
     }
 
     /// Whether a thread that has seen the lock free may read the node without taking it.
-    bool is_readable() const noexcept { return valid && undo_log.load() == nullptr; }
+    bool is_readable() const noexcept {
+      // From Adaptation::roll_back(), or an older ticket could vouch for contents still half done.
+      return is_valid() && undo_log.load() == nullptr;
+    }
+
+    /// For the holder of the lock. To anyone else it is only a hint.
+    bool is_lock_free() const noexcept { return single.load(kRelaxed) != nullptr; }
 
     /// The range is [bound(kLeft), bound(kRight)). Null is the edge of the tree.
     const Key* bound(Side side) const noexcept {

@@ -21,7 +21,7 @@ struct SingleEntry {
   SingleEntry() = default;
   SingleEntry(const SingleEntry&) = delete;
   SingleEntry& operator=(const SingleEntry&) = delete;
-  ~SingleEntry() { delete entry.load(); }
+  ~SingleEntry() { delete entry.load(std::memory_order_relaxed); }
 
   std::atomic<const Entry*> entry = nullptr;
 };

@@ -93,7 +93,8 @@ class Ideal {
   /// A node with fewer separators than `old`, which is due for rebuilding when that would have
   /// been.
   typename Node::Owned pruned(const Node& old, std::span<const Entry> separators) const {
-    const std::uint64_t used = old.multicounter ? old.multicounter->estimate() : old.updates.load();
+    const std::uint64_t used = old.multicounter ? old.multicounter->estimate()
+                                                : old.updates.load(std::memory_order_relaxed);
     typename Node::Owned node =
         Node::make_wide(pool_, separators, old.budget - std::min<std::uint64_t>(used, old.budget));
     node->child_lines = old.child_lines;

@@ -438,7 +438,9 @@ class InterpolationTree
       next.reset();
       search(key, [&](const Position& above) {
         const bool busy = detail::ist::kind_of(above.word) == Kind::kRebuild;
-        if (!next && (busy || above.below()->updates >= above.below()->budget)) next = above;
+        const Node& node = *above.below();
+        if (!next && (busy || node.updates.load(std::memory_order_relaxed) >= node.budget))
+          next = above;
       });
       return next.has_value();
     });

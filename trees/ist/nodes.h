@@ -2,8 +2,7 @@
 /// The data types of the interpolation tree (Figures 1 and 4 of the paper).
 ///
 /// In this folder, an access that names no order is sequentially consistent, as the paper's proof
-/// assumes. Counters, and loads from frozen or private nodes, need less, but on x86 they cost the
-/// same.
+/// assumes. Counters, and accesses to nodes that no other thread can reach, are relaxed.
 
 #pragma once
 
@@ -277,14 +276,14 @@ void destroy(NodePool& pool, Word word) noexcept {
   } else if (kind_of(word) == Kind::kRebuild) {
     const std::unique_ptr<Rebuild<Key, Value>> rebuild(as<Rebuild<Key, Value>>(word));
     destroy<Key, Value>(pool, word_of(rebuild->target));
-    const Word unused = rebuild->new_target.load();
+    const Word unused = rebuild->new_target.load(std::memory_order_relaxed);
     if (!rebuild->prunes) return destroy<Key, Value>(pool, unused);
     // Its children were those of the target.
     const typename Inner<Key, Value>::Owned copy(as<Inner<Key, Value>>(unused), {&pool});
   } else if (kind_of(word) == Kind::kInner && word != kUnbuilt) {
     const typename Inner<Key, Value>::Owned node(as<Inner<Key, Value>>(word), {&pool});
     for (std::size_t i = 0; i < node->degree(); ++i)
-      destroy<Key, Value>(pool, node->slot(i).load());
+      destroy<Key, Value>(pool, node->slot(i).load(std::memory_order_relaxed));
   }
 }
 

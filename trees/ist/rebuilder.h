@@ -69,7 +69,7 @@ class Rebuilder {
     build(record);
     guard_.reserve(1);
     const Position slot{record.parent, record.index, word_of(&record)};
-    const Dcss::Result result = tree_.swap(slot, record.new_target.load());
+    const Dcss::Result result = tree_.swap(slot, new_top(record));
     if (result == Dcss::Result::kSuccess) {
       guard_.retire(&record, tree_);
       tree_.events.count(record.prunes ? Event::kPrune : Event::kRebuild);
@@ -80,6 +80,10 @@ class Rebuilder {
 
  private:
   static constexpr std::size_t kNoMore = SIZE_MAX;
+  static constexpr auto kRelaxed = std::memory_order_relaxed;
+
+  /// For a thread that has set `new_target`, or acquired it. It is set only once.
+  static Word new_top(const Record& record) noexcept { return record.new_target.load(kRelaxed); }
 
   bool is_root(const Record& record) const noexcept { return record.parent == tree_.holder(); }
 
@@ -102,7 +106,7 @@ class Rebuilder {
     Node& old = *record.target;
     Word unfrozen = 0;
     old.status.compare_exchange_strong(unfrozen, Node::kFrozen);
-    if (record.new_target.load() != kUnbuilt) return;
+    if (record.new_target.load() != kUnbuilt) return;  // From the CAS below, to pass the copy on.
 
     std::vector<Word> children;
     std::vector<Entry> separators;
@@ -111,7 +115,7 @@ class Rebuilder {
       if (kind_of(child) == Kind::kRebuild) {
         // It can no longer swing its frozen slot, so its new subtree goes straight into the copy.
         build(*as<Record>(child));
-        child = as<Record>(child)->new_target.load();
+        child = new_top(*as<Record>(child));
       }
       const bool last_chance = children.empty() && i + 1 == old.degree();
       if (kind_of(child) == Kind::kEmpty && !last_chance) continue;
@@ -121,7 +125,7 @@ class Rebuilder {
 
     typename Node::Owned copy = tree_.ideal().pruned(old, separators);
     for (std::size_t i = 0; i < children.size(); ++i) {
-      copy->slot(i).store(children[i], std::memory_order_relaxed);
+      copy->slot(i).store(children[i], kRelaxed);
     }
     Word unbuilt = kUnbuilt;
     if (record.new_target.compare_exchange_strong(unbuilt, word_of(copy.get()))) {
@@ -139,7 +143,7 @@ class Rebuilder {
     if (status & Node::kCounted) return status >> 2;
 
     if (Options::kCollaborative && !node.is_flat() && node.degree() > Options::kFlatSize) {
-      for (std::size_t i = 0; (i = node.next_mark.fetch_add(1)) < node.degree();) {
+      for (std::size_t i = 0; (i = node.next_mark.fetch_add(1, kRelaxed)) < node.degree();) {
         if (Node* child = tree_.read(&node, i).below()) freeze(*child);
       }
     }
@@ -164,7 +168,7 @@ class Rebuilder {
   // [build]
   void build_together(Record& record, std::size_t size) {
     const Shares shares(size);
-    if (record.new_target.load() == kUnbuilt) {
+    if (record.new_target.load() == kUnbuilt) {  // From offer(), to read the top.
       const auto since = tree_.costs.start();
       const auto separators =
           select(record, shares.children() - 1, [&](std::size_t i) { return shares.start(i + 1); });
@@ -172,11 +176,11 @@ class Rebuilder {
             since);
     }
 
-    Node& top = *as<Node>(record.new_target.load());
+    Node& top = *as<Node>(new_top(record));
     const auto build_child = [&](std::size_t i) {
       build_into(top.slot(i), record, shares.start(i), shares.size(i), false);
     };
-    for (std::size_t i = 0; (i = record.next_child.fetch_add(1)) < shares.children();)
+    for (std::size_t i = 0; (i = record.next_child.fetch_add(1, kRelaxed)) < shares.children();)
       build_child(i);
     // From a random child, so that the threads that sweep do not all build the same one.
     const std::size_t first = mix(tree_.unique_number()) % shares.children();
@@ -188,7 +192,7 @@ class Rebuilder {
   /// Fills the slot, unless it has been, with the ideal tree over some entries of the old subtree.
   void build_into(Slot& slot, const Record& record, std::size_t first, std::size_t size,
                   bool root) {
-    if (slot.load() != kUnbuilt) return;
+    if (slot.load() != kUnbuilt) return;  // From offer(), to pass the subtree on with the swing.
     const auto since = tree_.costs.start();
     const auto entries = select(record, size, [&](std::size_t i) { return first + i; });
     // The tree's slot may have been empty before, and a range query must see that it has changed.
@@ -227,7 +231,7 @@ class Rebuilder {
     for (std::size_t i = 0; i < node.degree() && wanted != kNoMore; ++i) {
       const Position at = tree_.read(&node, i);
       if (Node* child = at.below()) {
-        const std::size_t size = child->status.load() >> 2;
+        const std::size_t size = child->status.load(kRelaxed) >> 2;  // freeze() has acquired it.
         if (wanted < rank + size) visit(*child, rank, wanted, take);
         rank += size;
       } else if (kind_of(at.word) != Kind::kEmpty && rank++ == wanted) {

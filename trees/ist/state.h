@@ -78,7 +78,7 @@ struct State {
     if (!record->prunes) return destroy<Key, Value>(pool, word_of(record->target));
     const typename Node::Owned old(record->target, {&pool});
     for (std::size_t i = 0; i < old->degree(); ++i) {
-      const Word child = old->slot(i).load();
+      const Word child = old->slot(i).load(std::memory_order_relaxed);  // Nobody can reach it.
       if (kind_of(child) == Kind::kRebuild) dispose(as<Record>(child));
     }
   }

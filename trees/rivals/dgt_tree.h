@@ -80,7 +80,8 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
       if (!to_parent.try_lock()) continue;
       if (to_leaf.try_lock()) {
         if (to_sibling.try_lock()) {
-          to_parent.change_and_unlock(to_sibling.edge().load());
+          const Edge sibling = to_sibling.edge().load(std::memory_order_relaxed);  // It is locked.
+          to_parent.change_and_unlock(sibling);
           guard.retire(static_cast<Leaf*>(leaf));
           guard.retire(to_leaf.router);
           return old;
@@ -101,11 +102,11 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
 
     std::atomic<Edge>& edge() const noexcept { return router->child[side]; }
 
-    /// Acquires from both kinds of unlocking.
+    /// Relaxed, since of() has acquired this version, and an edge changes only with its version.
     bool try_lock() const noexcept {
       std::uint32_t expected = version;
       return version % 2 == 0 && router->state[side].compare_exchange_strong(
-                                     expected, version + 1, std::memory_order_acquire);
+                                     expected, version + 1, std::memory_order_relaxed);
     }
 
     void change_and_unlock(Edge changed) const noexcept {
@@ -115,7 +116,8 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
 
     /// Puts the old version back, so that those who saw it need not start again.
     void unlock_unchanged() const noexcept {
-      router->state[side].store(version, std::memory_order_release);  // To of() and try_lock().
+      // To of(), which may read this store and must still see the edge of that version.
+      router->state[side].store(version, std::memory_order_release);
     }
 
     Router* router;

@@ -20,8 +20,8 @@
 ///
 /// The paper frees no memory. Here the thread that swings the edge retires all that it cut off.
 ///
-/// All accesses are sequentially consistent, as the paper's proof assumes. A marked edge never
-/// changes, so its loads need less, but on x86 they cost the same.
+/// Accesses are sequentially consistent, as the paper's proof assumes, but for the loads of edges
+/// that are already known to be marked. Their targets and flags never change.
 
 #pragma once
 
@@ -142,11 +142,15 @@ class NatarajanTree : public detail::rivals::ExternalTree<Key, Value, detail::ri
     return false;
   }
 
+  static Edge marked(const std::atomic<Edge>& edge) noexcept {
+    return edge.load(std::memory_order_relaxed);
+  }
+
   /// Removes the path's parent and its flagged leaf. Returns false if the ancestor has changed.
   bool clean_up(const Path& path, Key key, EpochDomain::Guard& guard) noexcept {
     auto& edges = path.parent->child;
     Side kept = path.parent->side_of(key);  // If we only help, it is our own leaf that stays.
-    if ((edges[kept].load() & kFlagged) != 0) kept = opposite(kept);
+    if ((marked(edges[kept]) & kFlagged) != 0) kept = opposite(kept);
     // The sibling may be flagged too, and keeps that flag in its new place.
     const Edge sibling = edges[kept].fetch_or(kTagged) & ~kTagged;
     Edge expected = edge_to(path.successor);
@@ -155,10 +159,10 @@ class NatarajanTree : public detail::rivals::ExternalTree<Key, Value, detail::ri
 
     for (Node* node = path.successor;;) {
       const Side onward = node == path.parent ? kept : node->side_of(key);
-      guard.retire(static_cast<Leaf*>(target(node->child[opposite(onward)].load())));
+      guard.retire(static_cast<Leaf*>(target(marked(node->child[opposite(onward)]))));
       guard.retire(static_cast<Router*>(node));
       if (node == path.parent) return true;
-      node = target(node->child[onward].load());
+      node = target(marked(node->child[onward]));
     }
   }
 };
