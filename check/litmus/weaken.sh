@@ -4,37 +4,42 @@
 #
 #   check/litmus/weaken.sh [PATTERN]    only the places that match, such as core/epoch.h
 #
-# No further test tries an order after SECONDS_EACH (default 6). BAZEL_FLAGS go to the build.
+# The tests of an order's own folder get SECONDS_EACH (default 6), and so do the others: none starts
+# after that. BAZEL_FLAGS go to the build.
 set -uo pipefail
 cd "$(dirname "$0")/../.." || exit
 
 pattern=${1:-.}
 room=$(mktemp -d)
 trap 'rm -rf "$room"' EXIT
-export room SECONDS_EACH=${SECONDS_EACH:-6}
+export LC_NUMERIC=C room SECONDS_EACH=${SECONDS_EACH:-6}
 
-# Prints "PLACE MILLISECONDS TEST" for each order that the test reaches.
+# Prints "PLACE SECONDS TEST" for each order that the test reaches. Those are seconds of processor
+# time, so the choice of tests hardly depends on what else the machine is doing.
 reached_by() {
-  local start output
-  start=$(date +%s%3N)
-  output=$(GROVE_WEAKEN=list "bazel-bin/$1" 2>&1) || {
+  local output TIMEFORMAT=%U
+  output=$({ time GROVE_WEAKEN=list "bazel-bin/$1"; } 2>&1) || {
     echo "$1 fails although nothing is weakened." >&2
     exit 255
   }
-  sed -n "s|^order \(.*\)|\1 $(($(date +%s%3N) - start)) $1|p" <<<"$output"
+  sed -n "s|^order \(.*\)|\1 ${output##*$'\n'} $1|p" <<<"$output"
 }
 
-# Tries the tests of the place's own folder first, and among those the quickest.
+# Tries the tests of the place's own folder and then the others, the quickest first. A failure counts
+# only if it shows a bug, which a test that is killed, undecided or off its script does not.
 weaken() {
-  local test
-  while ((SECONDS < SECONDS_EACH)) && read -r test; do
-    if ! GROVE_WEAKEN=$1 "bazel-bin/$test" --gtest_fail_fast >/dev/null 2>&1; then
-      echo "caught $1 by $test"
-      return
-    fi
+  local test output verdict
+  while read -r test; do
+    output=$(GROVE_WEAKEN=$1 "bazel-bin/$test" --gtest_fail_fast 2>&1 </dev/null) && continue
+    verdict=$(sed -n 's/^==== .*: //p' <<<"$output" | tail -n 1)
+    case $verdict in
+      "" | blocked | off-script | unsupported) echo "INCONCLUSIVE $1 in $test" >&2 ;;
+      *) echo "caught $1 by $test as $verdict" && return ;;
+    esac
   done < <(awk -v place="$1" -v folder="${1%/*}/" \
     '$1 == place { print (index($3, folder) != 1), $2, $3 }' "$room/reached" |
-    sort -n -k1,1 -k2,2 | cut -d' ' -f3)
+    sort -n -k1,1 -k2,2 |
+    awk -v most="$SECONDS_EACH" 'spent[$1] < most { spent[$1] += $2; print $3 }')
   echo "SURVIVED $1"
 }
 export -f reached_by weaken
