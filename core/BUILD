@@ -418,12 +418,15 @@ grove_test(
 scheduled_test(
     name = "scheduled_test",
     deps = [
+        ":dcss",
         ":epoch",
+        ":generations",
         ":mcs_lock",
         ":rw_lock",
         ":seq_lock",
         ":textbook_locks",
         ":ttas_lock",
+        ":update_pass",
     ],
 )
 

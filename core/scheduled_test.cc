@@ -1,10 +1,13 @@
-// The locks and the epochs under the scheduler, which reports any race on the plain variables that
-// they guard, and any use of what they have freed.
+// DCSS, the generations, the locks and the epochs under the scheduler, which reports any race on
+// the plain variables that they guard, and any use of what they have freed.
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <atomic>
+#include <cstdint>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <shared_mutex>
 #include <string>
@@ -12,12 +15,15 @@
 #include <vector>
 
 #include "check/explore.h"
+#include "core/dcss.h"
 #include "core/epoch.h"
+#include "core/generations.h"
 #include "core/mcs_lock.h"
 #include "core/rw_lock.h"
 #include "core/seq_lock.h"
 #include "core/textbook_locks.h"
 #include "core/ttas_lock.h"
+#include "core/update_pass.h"
 
 namespace grove {
 namespace {
@@ -25,6 +31,11 @@ namespace {
 using check::concurrently;
 using check::require;
 using check::Verdict;
+using detail::Dcss;
+using detail::Generations;
+using detail::UpdatePass;
+
+constexpr auto kRelaxed = std::memory_order_relaxed;
 
 /// Returns the exhaustive search's report, whose tallies are complete.
 check::Report explore_thoroughly(const char* name, void (*program)()) {
@@ -35,6 +46,87 @@ check::Report explore_thoroughly(const char* name, void (*program)()) {
       check::explore(name, program, check::Exhaustive{2, 1}, {}, check::Memory::kCpp);
   EXPECT_TRUE(report);
   return report;
+}
+
+check::Report explore_all(const char* name, check::Exhaustive bounds, void (*program)()) {
+  return check::explore(name, program, bounds, {}, check::Memory::kCpp);
+}
+
+TEST(ScheduledDcss, OwnerAndHelperAgreeOnWhetherTheGuardCameFirst) {
+  EXPECT_TRUE(explore_all("guard", {2, 2}, [] {
+    Dcss dcss;
+    std::atomic<Dcss::Word> slot = 0;
+    std::atomic<Dcss::Word> guard = 0;
+    bool swapped = false;
+    Dcss::Word frozen = 0;
+    const auto swap = [&] {
+      swapped = dcss.swap(slot, 0, 8, guard) == Dcss::Result::kSuccess;
+      require(swapped || guard.load(kRelaxed) != 0, "a refused thread can see why");
+    };
+    concurrently({swap, [&] { guard = 1, frozen = dcss.read(slot); }});
+    require(swapped == (frozen == 8), "a slot does not change once its guard is set");
+  }));
+}
+
+TEST(ScheduledDcss, LateHelperFollowsNoPointerOfTheNextSwap) {
+  EXPECT_TRUE(explore_all("reuse", {3, 2}, [] {
+    Dcss dcss;
+    std::atomic<Dcss::Word> slot = 0;
+    const std::atomic<Dcss::Word> guard = 0;
+    const auto swap_twice = [&] {
+      dcss.swap(slot, 0, 8, guard);
+      // The helper never meets this one's tag, so nothing keeps these for it.
+      const auto node = std::make_unique<std::array<std::atomic<Dcss::Word>, 2>>();
+      const auto watched = std::make_unique<Dcss::Watched>();
+      dcss.swap(node->front(), 0, 8, node->back(), Generations::kAny, watched.get());
+    };
+    concurrently({swap_twice, [&] { dcss.read(slot); }});
+  }));
+}
+
+TEST(ScheduledGenerations, AnUpdateIsOrderedWithTheStartTheSettlingAndTheEndOfAQuery) {
+  EXPECT_TRUE(explore_all("ticket", {2, 2}, [] {
+    Generations generations;
+    bool has_begun = false;
+    std::atomic<bool> settled = false;
+    int entry = 0;
+    const auto settle = [&](std::uint64_t /*generation*/) { settled.store(true, kRelaxed); };
+    const auto query = [&] {
+      has_begun = true;
+      const Generations::Query running(generations, settle);
+      require(entry == 0, "a query misses the updates that came too late for its journal");
+    };
+    const auto update = [&] {
+      const detail::Ticket ticket = generations.admit(settle);
+      if (ticket.generation == 0) return;
+      require(has_begun && settled.load(kRelaxed), "a newer update comes after the instant");
+      if (!ticket.is_watched) entry = 1;
+    };
+    concurrently({query, update});
+  }));
+}
+
+TEST(ScheduledGenerations, AQueryWaitsForTheOlderUpdates) {
+  EXPECT_TRUE(explore_all("pass", {1, 1}, [] {
+    Generations generations;
+    EpochDomain epochs;
+    (void)epochs.pin();  // So that the threads need not allocate.
+    int entry = 0;
+    int seen = 0;
+    const auto update = [&] {
+      const UpdatePass pass(generations, epochs);
+      if (pass.ticket.generation == 0) entry = 1;
+    };
+    const auto query = [&] {
+      auto guard = epochs.pin();
+      const Generations::Query running(generations, [&](std::uint64_t generation) {
+        UpdatePass::settle(generation, generations, guard);
+      });
+      seen = entry;
+    };
+    concurrently({update, query});
+    require(seen == entry, "an older update takes effect before the instant");
+  }));
 }
 
 template <class Lock>
@@ -245,14 +337,42 @@ TEST(ScheduledEpochs, AnEpochPassesOnWhatItsCheckersHaveSeen) {
         if (i < 4) cell.read();
         if (i == 19) cell.replace(1);
         for (int round = 0; round < 3; ++round) cell.pass_by();
-        arrived.fetch_add(1, std::memory_order_relaxed);
-        while (arrived.load(std::memory_order_relaxed) < 20) std::this_thread::yield();
+        arrived.fetch_add(1, kRelaxed);
+        while (arrived.load(kRelaxed) < 20) std::this_thread::yield();
       });
     }
     concurrently(threads);
   };
   EXPECT_TRUE(
       check::explore("relay", program, check::Random{.runs = 500}, {}, check::Memory::kCpp));
+}
+
+TEST(ScheduledEpochs, AThreadThatEndsAnEpochPassesOnTheChecksThatItWasSpared) {
+  const auto program = [] {
+    Cell cell;
+    cell.read();
+    // A thread that exited would hand its index on, and with it all that it has seen.
+    const auto pause = [] { check::mark("pause"); };
+    const auto read = [&] { cell.read(), pause(); };
+    const auto replace_and_free = [&] {
+      cell.replace(1), pause(), cell.pass_by();
+      require(cell.reclaimed() > 0, "the old value is freed");
+    };
+    std::vector<std::function<void()>> threads{
+        read, replace_and_free, [&] { cell.pass_by(), pause(), cell.pass_by(), pause(); },
+        [&] { cell.pass_by(), cell.pass_by(), pause(); }};
+    constexpr int kThreads = 20;  // So it takes two collections to end an epoch.
+    threads.resize(kThreads, read);
+
+    const check::Until paused = check::at_mark("pause");
+    std::vector<check::Turn> script{{1, check::before("leave")}};
+    for (int idle = 5; idle <= kThreads; ++idle) script.push_back({idle, paused});
+    // 2 and 3 end the first epoch. 1 leaves, 3 sees that, and 4 ends the second. Then 2 frees.
+    for (const int thread : {2, 3, 1, 3, 4}) script.push_back({thread, paused});
+    for (int thread = 2; thread <= kThreads; ++thread) script.push_back({thread});
+    concurrently(threads, script);
+  };
+  EXPECT_TRUE(check::explore("spared", program, check::Exhaustive{0, 0}, {}, check::Memory::kCpp));
 }
 
 TEST(ScheduledEpochs, GarbageIsStampedAfterItsUnlinkingCanBeSeen) {

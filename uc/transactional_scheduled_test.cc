@@ -4,6 +4,7 @@
 
 #include <array>
 #include <atomic>
+#include <initializer_list>
 #include <vector>
 
 #include "check/explore.h"
@@ -84,6 +85,47 @@ TEST(ScheduledTransactional, UpdatesOfDifferentWordsDoNotAbortEachOther) {
     };
     concurrently({[&] { deposit(0); }, [&] { deposit(1); }});
   }));
+}
+
+/// Stores without reading, so only the locks order it after the last writer.
+void overwrite(Bank& bank, std::initializer_list<int> which, int balance) {
+  bank.update([&](Accounts& accounts, Transaction& transaction) {
+    for (const int account : which) transaction.store(accounts[account], balance);
+    check::mark("written");
+  });
+}
+
+TEST(ScheduledTransactional, BlindWritesTakeEffectInOneOrder) {
+  const auto program = [] {
+    Bank bank;
+    concurrently({[&] { overwrite(bank, {0, 1}, 1); }, [&] { overwrite(bank, {0, 1}, 2); }});
+    const std::array<int, 2> last = balances(bank);
+    require(last[0] == last[1], "the same update is the last for both words");
+  };
+  EXPECT_TRUE(check::explore("blind", program, check::Exhaustive{1, 1}, {}, check::Memory::kCpp));
+}
+
+TEST(ScheduledTransactional, CommitThatGivesUpHidesNoEarlierWrite) {
+  const auto program = [] {
+    Bank bank;
+    const auto read = [&] {
+      const int seen = bank.read([](const Accounts& accounts, ReadTransaction& transaction) {
+        check::mark("begun");
+        return transaction.load(accounts[0]);
+      });
+      require(seen != 0, "a read sees an update that has returned");
+    };
+    // Thread 3 locks the first word, finds that 4 has written the second, and unlocks the first.
+    concurrently({[&] { overwrite(bank, {0}, 1), check::mark("done"); }, read,
+                  [&] { overwrite(bank, {0, 1}, 2); }, [&] { overwrite(bank, {1}, 3); }},
+                 {{1, check::at_mark("done")},
+                  {2, check::at_mark("begun")},
+                  {3, check::at_mark("written")},
+                  {4},
+                  {3, check::at_mark("written")},
+                  {2}});
+  };
+  EXPECT_TRUE(check::explore("undone", program, check::Exhaustive{0, 1}, {}, check::Memory::kCpp));
 }
 
 TEST(ScheduledTransactional, DestroysEachNodeOnceNobodyCanReachIt) {

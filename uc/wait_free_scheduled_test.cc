@@ -160,6 +160,59 @@ struct Unpooled : WaitFreeOptions {
   static constexpr bool kHugePages = false;
 };
 
+/// Seldom collects, which would synchronise the threads.
+struct Announcing : Unpooled {
+  static constexpr unsigned kAttemptsAlone = 0;
+};
+
+TEST(ScheduledWaitFree, WinnerOfTheSecondRoundSeesTheAnnouncement) {
+  const auto program = [] {
+    WaitFree<Stack, Announcing> stack;
+    int runs = 0;
+    const auto victim = [&] {
+      role = 1;
+      stack.update(Operation{Operation::kPush, 1, &runs});
+    };
+    const auto rival = [&] { stack.update_unaided(Operation{Operation::kPush}); };
+    concurrently({victim, rival, rival},
+                 {{2, check::before("try_publish", check::Action::kCompareExchange)},
+                  {3, check::before("load_and_deliver")},
+                  {1, at_mark("pushing")},
+                  {2},
+                  {1, at_mark("pushing")},
+                  {3}});
+    require(runs == 2, "an announced update takes at most two rounds");
+  };
+  EXPECT_TRUE(check::explore("bound", program, check::Exhaustive{0, 1}, {}, check::Memory::kCpp));
+}
+
+TEST(ScheduledWaitFree, HelperDoesNotRunARequestOnAVersionThatAThirdThreadHadReplaced) {
+  const auto program = [] {
+    WaitFree<Stack, Announcing> stack;
+    stack.update(Operation{Operation::kPush});
+    const auto push_unaided = [&] {
+      stack.update_unaided(Operation{Operation::kPush});
+      check::mark("done");
+    };
+    // Already pinned, so the update has no fence of its own that would pass the push on.
+    const auto pop_inside_a_read = [&] {
+      stack.read([&](const Stack& /*version*/) {
+        check::mark("pinned");
+        stack.update(Operation{Operation::kPop});
+      });
+    };
+    // The first round of thread 1 leaves nothing for thread 3 to pop.
+    concurrently({[&] { stack.update_unaided(Operation{Operation::kPop}); }, push_unaided,
+                  pop_inside_a_read},
+                 {{1, at_mark("popping")},
+                  {3, at_mark("pinned")},
+                  {2, at_mark("done")},
+                  {3, check::before("load_and_deliver")},
+                  {1}});
+  };
+  EXPECT_TRUE(check::explore("third", program, check::Exhaustive{0, 1}, {}, check::Memory::kCpp));
+}
+
 /// Tallies whether a push ends within the bound while two rivals keep pushing.
 template <class Construction>
 void race(int rival_steps) {

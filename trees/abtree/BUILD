@@ -208,7 +208,11 @@ dictionary_test(
 
 scheduled_test(
     name = "variants_test",
-    deps = ["//check/helpers:abtree_variants"],
+    deps = [
+        ":abtree",
+        "//check/helpers:abtree_variants",
+        "//core:ttas_lock",
+    ],
 )
 
 grove_test(

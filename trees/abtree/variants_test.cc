@@ -1,4 +1,5 @@
 // The two variants that the paper only mentions: a bounded height, and lookups that are eliminated.
+// Also the two layouts of a leaf.
 
 #include <gtest/gtest.h>
 
@@ -11,6 +12,8 @@
 
 #include "check/explore.h"
 #include "check/helpers/abtree_variants.h"
+#include "core/ttas_lock.h"
+#include "trees/abtree/nodes.h"
 
 namespace grove::detail::abtree {
 namespace {
@@ -69,6 +72,44 @@ TEST(Lookup, TakesItsAnswerFromAnEraseThatDisturbsIt) {
     check::require(tree.events()[Event::kElimination] == 1, "it is eliminated");
   };
   EXPECT_TRUE(check::explore("eliminated lookup", program, check::Exhaustive{0}));
+}
+
+struct LeafOptions {
+  using Lock = TtasLock;
+  static constexpr std::size_t kMaxSize = 8;
+};
+
+struct NoStorage {
+  static void flush(const auto& /*object*/) {}
+  static void fence() {}
+};
+
+template <class Slots>
+void read_while_a_slot_is_reused() {
+  Leaf<unsigned, unsigned, LeafOptions, Slots> leaf;
+  leaf.append({Packed<unsigned>::make(3U), Packed<unsigned>::make(30U)});
+  const auto reuse = [&] {
+    NoStorage storage;
+    leaf.erase(0, storage);
+    leaf.insert({Packed<unsigned>::make(7U), Packed<unsigned>::make(70U)}, storage);
+  };
+  const auto read = [&] {
+    const auto require_at_first = [&](bool holds) {
+      check::require(holds || !leaf.version().validate(0), "a change shows in the version");
+    };
+    require_at_first(leaf.find(3U, std::less<>()).found);
+    require_at_first(leaf.key(0).get() == 3);
+    require_at_first(leaf.value(0).get() == 30);
+  };
+  check::concurrently({reuse, read});
+}
+
+TEST(Leaf, ReaderThatSeesAChangeFailsItsValidation) {
+  for (const auto program :
+       {&read_while_a_slot_is_reused<PlainSlots<unsigned, unsigned, 8, NodeSearch::kLinear>>,
+        &read_while_a_slot_is_reused<FingerprintedSlots<unsigned, unsigned, 8>>}) {
+    EXPECT_TRUE(check::explore("slot", program, check::Exhaustive{1, 4}, {}, check::Memory::kCpp));
+  }
 }
 
 }  // namespace

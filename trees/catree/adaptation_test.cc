@@ -96,6 +96,20 @@ TEST(Adaptation, HolderThatKeepsOvertakingAWaiterSplitsTheNode) {
   EXPECT_TRUE(explore("overtaking", program, Exhaustive{0}));
 }
 
+TEST(Adaptation, ReaderFindsTheEntryOfANodeThatLeavesItsLockFreeState) {
+  for (const bool scans : {false, true}) {
+    const auto program = [scans] {
+      detail::catree::FissileTree<int, int> tree;
+      while (tree.events()[Event::kEnterLockFree] == 0) tree.insert(1, 10);
+      const auto read = [&] {
+        require(scans ? !tree.range(1, 2).empty() : tree.contains(1), "the key is always present");
+      };
+      concurrently({read, [&] { tree.insert(2, 20); }}, {{1, before("is_readable")}, {2}});
+    };
+    EXPECT_TRUE(explore("leaving", program, Exhaustive{0, 6}, {}, Memory::kCpp));
+  }
+}
+
 TEST(Tidying, RacesWithSplitsJoinsAndQueries) {
   const auto program = [] {
     detail::catree::FissileTree<int, int> tree;
@@ -181,6 +195,29 @@ TEST(Indicator, AnUpdateWaitsForEveryReaderThatHasSignedTheGuestBook) {
   EXPECT_TRUE(report);
   EXPECT_EQ(report.tallies.size(), 3);
   EXPECT_TRUE(explore("guest book", program, Random{.runs = 5000}, {}, Memory::kCpp));
+}
+
+TEST(Indicator, AnUpdateComesAfterAReaderThatHasMovedOnToAnotherNode) {
+  const auto program = [] {
+    using detail::catree::Indicator;
+    Indicator indicator;
+    SeqLock lock;
+    int node = 0;
+    const int other_node = 0;
+    const auto read = [&] {
+      Indicator::Visit visit(indicator, &node);
+      if (lock.try_begin_read()) tally(std::to_string(node));
+      visit.end();
+      const Indicator::Visit next(indicator, &other_node);
+    };
+    const auto update = [&] {
+      const std::lock_guard held(lock);
+      indicator.wait_until_empty(&node);
+      ++node;
+    };
+    concurrently({read, update});
+  };
+  EXPECT_TRUE(explore("moved on", program, Exhaustive{2, 1}, {}, Memory::kCpp));
 }
 
 }  // namespace

@@ -88,7 +88,7 @@ struct Reuse {
 };
 
 TEST(LateHelper, NeverActsOnAMixtureOfTwoScxs) {
-  constexpr int kLoadsOfADescriptor = 7;
+  constexpr int kLoadsOfADescriptor = 8;
   for (int load = 1; load <= kLoadsOfADescriptor; ++load) {
     const auto program = [load] {
       Reuse owner;
@@ -118,6 +118,42 @@ TEST(LateHelper, SeesTheMarksOfAnScxWhoseDescriptorIsReused) {
     concurrently({[&] { owner.commit_twice(); }, look});
   };
   EXPECT_TRUE(explore("marks", program, Exhaustive{2, 2}, {}, Memory::kCpp));
+}
+
+TEST(LateHelper, ReportsARecordAsFinalizedOnlyOnceItsScxHasTakenEffect) {
+  const auto program = [] {
+    Reuse owner;
+    const auto look = [&] {
+      const auto guard = owner.domain.pin();
+      const Llx seen = owner.domain.llx(owner.first, [] {});
+      require(seen.status != Llx::kFinalized || owner.first.link != nullptr, "the link is new");
+    };
+    concurrently({[&] { owner.commit_twice(); }, look});
+  };
+  EXPECT_TRUE(explore("finalized", program, Exhaustive{2, 2}, {}, Memory::kCpp));
+}
+
+TEST(LateHelper, FinishesAnScxThatItWasTooLateToAbort) {
+  const auto program = [] {
+    ScxDomain<Record*, Eager> domain;
+    Record record;
+    const auto commit = [&] {
+      const auto guard = domain.pin();
+      const std::array seen{domain.llx(record, [] {})};
+      require(domain.scx(seen, record.link, nullptr, &record, 0), "the SCX succeeds");
+    };
+    const auto settle = [&] {
+      const auto guard = domain.pin();
+      domain.settle();
+      require(record.link != nullptr, "a settled SCX has ended");
+    };
+    // The status says Running before the rest of the descriptor is written.
+    concurrently({commit, settle}, {{1, before("reuse_for", Action::kStore, 2)},
+                                    {2, before("settle", Action::kCompareExchange)},
+                                    {1, before("run", Action::kCompareExchange, 3)},
+                                    {2}});
+  };
+  EXPECT_TRUE(explore("settle", program, Exhaustive{0, 2}, {}, Memory::kCpp));
 }
 
 }  // namespace
