@@ -74,8 +74,8 @@ class RangeQuery {
     std::vector<std::pair<const Base*, std::uint64_t>> seen;
     for (const Base* base = &nearest();; base = &tree_.base_from(reached_, sweep_.toward)) {
       const auto ticket = base->lock.try_begin_read();
-      // Lock-free updates do not change the sequence number, so a node in that state cannot be read
-      // so.
+      // Lock-free updates do not change the sequence number, so it cannot vouch for a node in that
+      // state. The load acquires from leave_lock_free_state().
       if (!ticket || !base->is_readable() || base->single.load() != nullptr) return false;
       seen.emplace_back(base, *ticket);
       const auto undisturbed = [&] { return base->lock.validate(*ticket); };

@@ -93,7 +93,8 @@ class Ideal {
   /// Returns the node that replaces `old` in a pruning, with its children still to be set. It
   /// inherits what is left of the old node's budget, so that pruning does not put off a rebuild.
   typename Node::Owned pruned(const Node& old, std::span<const Entry> separators) const {
-    const std::uint64_t used = old.multicounter ? old.multicounter->estimate() : old.updates.load();
+    const std::uint64_t used = old.multicounter ? old.multicounter->estimate()
+                                                : old.updates.load(std::memory_order_relaxed);
     typename Node::Owned node =
         Node::make_wide(pool_, separators, old.budget - std::min<std::uint64_t>(used, old.budget));
     node->child_lines = old.child_lines;
