@@ -55,12 +55,12 @@ class SortedEntries : public std::span<const std::pair<Key, Value>> {
 
 /// Owns each node of a tree that is being built, so that an exception leaks none.
 template <class Node, class Dispose>
-class Scaffold {
+class PartialTree {
  public:
-  explicit Scaffold(Dispose dispose) : dispose_(std::move(dispose)) {}
-  Scaffold(const Scaffold&) = delete;
-  Scaffold& operator=(const Scaffold&) = delete;
-  ~Scaffold() {
+  explicit PartialTree(Dispose dispose) : dispose_(std::move(dispose)) {}
+  PartialTree(const PartialTree&) = delete;
+  PartialTree& operator=(const PartialTree&) = delete;
+  ~PartialTree() {
     for (Node* node : nodes_) {
       if (node != nullptr) dispose_(node);
     }
@@ -84,13 +84,13 @@ class Scaffold {
 };
 
 template <class Node, class Dispose>
-Scaffold<Node, Dispose> scaffold(Dispose dispose) {
-  return Scaffold<Node, Dispose>(std::move(dispose));
+PartialTree<Node, Dispose> partial_tree(Dispose dispose) {
+  return PartialTree<Node, Dispose>(std::move(dispose));
 }
 
 /// A finished subtree, and the index of its least entry, whose key is the separator on its left.
 template <class Node>
-struct Loaded {
+struct BuiltSubtree {
   Node* node;
   std::size_t first;
 };
@@ -98,7 +98,7 @@ struct Loaded {
 /// Builds an (a,b)-tree over `count` entries from the leaves up, and returns its root. Nodes are
 /// about three quarters full, so that the first inserts do not split them all.
 /// @param leaf `leaf(begin, end)` makes a leaf of those entries.
-/// @param inner `inner(children)` makes a node over a span of Loaded.
+/// @param inner `inner(children)` makes a node over a span of BuiltSubtree.
 template <class Node, class Options, class MakeLeaf, class MakeInner>
 Node* load_levels(std::size_t count, const MakeLeaf& leaf, const MakeInner& inner) {
   const auto deal = [](std::size_t items, const auto& make) {
@@ -107,18 +107,18 @@ Node* load_levels(std::size_t count, const MakeLeaf& leaf, const MakeInner& inne
     const auto start = [&](std::size_t i) {
       return i * (items / nodes) + std::min(i, items % nodes);
     };
-    std::vector<Loaded<Node>> level;
+    std::vector<BuiltSubtree<Node>> level;
     level.reserve(nodes);
     for (std::size_t i = 0; i < nodes; ++i) level.push_back(make(start(i), start(i + 1)));
     return level;
   };
   auto level = deal(count, [&](std::size_t begin, std::size_t end) {
-    return Loaded<Node>{leaf(begin, end), begin};
+    return BuiltSubtree<Node>{leaf(begin, end), begin};
   });
   while (level.size() > 1) {
     level = deal(level.size(), [&](std::size_t begin, std::size_t end) {
-      const std::span<const Loaded<Node>> children(level.data() + begin, end - begin);
-      return Loaded<Node>{inner(children), level[begin].first};
+      const std::span<const BuiltSubtree<Node>> children(level.data() + begin, end - begin);
+      return BuiltSubtree<Node>{inner(children), level[begin].first};
     });
   }
   return level.front().node;

@@ -30,7 +30,7 @@ namespace grove::detail {
 /// What an update learnt when it began.
 struct Ticket {
   std::uint64_t generation;
-  bool is_watched;  ///< Whether a query was running that needs the journal.
+  bool needs_journal;  ///< Whether a query was running that needs the journal.
 };
 
 class Generations {
@@ -64,7 +64,7 @@ class Generations {
   [[gnu::always_inline]] Ticket admit(const Settle& settle) noexcept {
     const std::uint64_t state = state_.load();  // From Query.
     const Ticket ticket{state / kStep, state % kStep != 0};
-    if (ticket.is_watched) [[unlikely]] {
+    if (ticket.needs_journal) [[unlikely]] {
       settle_once(ticket.generation, settle);
     }
     return ticket;

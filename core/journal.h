@@ -54,7 +54,7 @@ class Journal {
   /// update got its ticket.
   [[gnu::always_inline]] void record(Ticket ticket, EpochDomain::Guard& guard, const Key& key,
                                      const Value* before) {
-    if (ticket.is_watched) [[unlikely]] {
+    if (ticket.needs_journal) [[unlikely]] {
       add_image(ticket.generation, guard, key, before);
     }
   }
@@ -67,16 +67,17 @@ class Journal {
   Entries collect(const AnySweep& sweep, const Attempt& attempt, const FallBack& fall_back,
                   const Count& count) {
     for (unsigned tries = 0; tries < optimistic_scans<Options>(); ++tries) {
-      const unsigned wary = wary_.load(std::memory_order_relaxed);
+      const unsigned to_skip = long_scans_to_skip_.load(std::memory_order_relaxed);
       AnySweep part = sweep;
-      if (wary > 0) part.limit = std::min(sweep.limit, kLong + 1);
+      if (to_skip > 0) part.limit = std::min(sweep.limit, kLong + 1);
       Entries found;
       const bool undisturbed = attempt(part, found);
       const bool is_long = found.size() > kLong;
-      if (undisturbed && (wary == 0 || !is_long)) return found;
+      if (undisturbed && (to_skip == 0 || !is_long)) return found;
       if (!undisturbed) count(Event::kScanRetry);
       if (!is_long) continue;
-      wary_.store(wary > 0 ? wary - 1 : kWaryScans, std::memory_order_relaxed);
+      long_scans_to_skip_.store(to_skip > 0 ? to_skip - 1 : kScansToSkip,
+                                std::memory_order_relaxed);
       break;
     }
     count(Event::kScanLocked);
@@ -117,7 +118,7 @@ class Journal {
 
  private:
   static constexpr std::size_t kLong = long_scan<Options>();
-  static constexpr unsigned kWaryScans = 15;
+  static constexpr unsigned kScansToSkip = 15;
 
   /// A before-image. One without a key marks where a query began.
   struct Image {
@@ -148,14 +149,14 @@ class Journal {
   }
 
   /// An image, and how many are newer.
-  using Aged = std::pair<const Image*, std::size_t>;
+  using ImageAndAge = std::pair<const Image*, std::size_t>;
 
   /// Returns the images above `start` whose keys are `wanted`, newest first. It skips those of
   /// earlier generations, whose values may have been read before the query's instant.
   template <class Wanted>
-  std::vector<Aged> images_since(const Image* start, std::uint64_t generation,
-                                 const Wanted& wanted) const {
-    std::vector<Aged> images;
+  std::vector<ImageAndAge> images_since(const Image* start, std::uint64_t generation,
+                                        const Wanted& wanted) const {
+    std::vector<ImageAndAge> images;
     for (const Image* image = newest_.load(std::memory_order_acquire);  // From push().
          image != start; image = image->older) {
       if (image->generation >= generation && wanted(*image->key)) {
@@ -167,13 +168,13 @@ class Journal {
 
   /// Merges the first image of each key into `found`, in the place of what the walk saw.
   template <class Before>
-  static void undo(std::vector<Aged> images, const Before& before, Entries& found) {
+  static void undo(std::vector<ImageAndAge> images, const Before& before, Entries& found) {
     if (images.empty()) return;
-    std::sort(images.begin(), images.end(), [&](const Aged& a, const Aged& b) {
+    std::sort(images.begin(), images.end(), [&](const ImageAndAge& a, const ImageAndAge& b) {
       if (before(*a.first->key, *b.first->key)) return true;
       return a.second > b.second && !before(*b.first->key, *a.first->key);
     });
-    const auto same_key = [&](const Aged& a, const Aged& b) {
+    const auto same_key = [&](const ImageAndAge& a, const ImageAndAge& b) {
       return !before(*a.first->key, *b.first->key);
     };
     images.erase(std::unique(images.begin(), images.end(), same_key), images.end());
@@ -192,7 +193,7 @@ class Journal {
     while (seen != found.end()) keep();
     found.erase(kept, found.end());
 
-    std::erase_if(images, [](const Aged& each) { return !each.first->value; });
+    std::erase_if(images, [](const ImageAndAge& each) { return !each.first->value; });
     std::size_t unmoved = found.size();
     for (const auto& [image, age] : images) found.emplace_back(*image->key, *image->value);
     for (std::size_t left = images.size(); left > 0; --left) {
@@ -207,7 +208,7 @@ class Journal {
   alignas(kCacheLine) std::atomic<const Image*> newest_ = nullptr;
   /// How many more long sweeps will fall back without trying to read their whole range. Only a
   /// hint.
-  alignas(kCacheLine) std::atomic<unsigned> wary_ = 0;
+  alignas(kCacheLine) std::atomic<unsigned> long_scans_to_skip_ = 0;
 };
 
 }  // namespace grove::detail

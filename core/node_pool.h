@@ -205,7 +205,7 @@ class NodePool {
     } else {
       return free_loose(freed);
     }
-    if (const std::unique_lock held(lock_, std::try_to_lock); held) return settle(cache);
+    if (const std::unique_lock held(lock_, std::try_to_lock); held) return return_blocks(cache);
     while (cache != nullptr && cache->leaving != nullptr) {
       FreeBlock* kept = std::exchange(cache->leaving, cache->leaving->next);
       if (cache->bytes < 2 * kLargestCache) {
@@ -242,7 +242,7 @@ class NodePool {
   /// Gives the strays and the cache's leaving blocks back, and sets how much a cache may hold.
   /// While the slabs are over half empty that is nothing. Every freed block then goes back, new
   /// nodes come from the lowest chunks, and the higher chunks can empty.
-  void settle(Cache* cache) noexcept {
+  void return_blocks(Cache* cache) noexcept {
     take_back_strays();
     if (cache != nullptr) {
       take_back(cache->leaving);

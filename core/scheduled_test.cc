@@ -100,7 +100,7 @@ TEST(ScheduledGenerations, AnUpdateIsOrderedWithTheStartTheSettlingAndTheEndOfAQ
       const detail::Ticket ticket = generations.admit(settle);
       if (ticket.generation == 0) return;
       require(has_begun && settled.load(kRelaxed), "a newer update comes after the instant");
-      if (!ticket.is_watched) entry = 1;
+      if (!ticket.needs_journal) entry = 1;
     };
     concurrently({query, update});
   }));

@@ -76,10 +76,10 @@ class Archive {
   };
 
   /// Nodes that no version after `last_version` contains, and that no pinned thread can reach.
-  class Remains : public SerialExecutor::Task {
+  class ReplacedNodes : public SerialExecutor::Task {
    public:
-    explicit Remains(std::uint64_t last_version) noexcept : last_version_(last_version) {}
-    virtual ~Remains() = default;
+    explicit ReplacedNodes(std::uint64_t last_version) noexcept : last_version_(last_version) {}
+    virtual ~ReplacedNodes() = default;
 
     std::uint64_t last_version() const noexcept { return last_version_; }
 
@@ -117,7 +117,7 @@ class Archive {
   void release(Hold* hold) noexcept { executor_.post(&hold->release_); }
 
   /// Frees or files the nodes, and deletes `remains`.
-  void dispose(Remains* remains) noexcept {
+  void dispose(ReplacedNodes* remains) noexcept {
     if (holds_.load(std::memory_order_acquire) == 0) {  // From unlink().
       remains->file_nodes(*this, nullptr);
       delete remains;

@@ -104,7 +104,7 @@ class Draft {
   /// Reports that `node` is not part of the new version. It stays readable until the attempt ends.
   void drop(const Node* node) {
     if (is_writable(node)) {
-      const_cast<Node*>(node)->birth_ = kStillborn;
+      const_cast<Node*>(node)->birth_ = kDropped;
       has_stillborn_ = true;
       return;
     }
@@ -117,7 +117,7 @@ class Draft {
  private:
   friend detail::Attempt<Node>;
 
-  static constexpr std::uint64_t kStillborn = 0;  ///< Versions are numbered from 1.
+  static constexpr std::uint64_t kDropped = 0;  ///< Versions are numbered from 1.
   static constexpr std::size_t kUsualPathLength = 40;
 
   Draft(detail::NodePool& pool, std::uint64_t version) noexcept : pool_(pool), version_(version) {}
@@ -159,7 +159,7 @@ class Attempt {
     }
     if (!draft_.has_stillborn_) return;
     for (const PathNode** link = &draft_.made_; *link != nullptr;) {
-      if ((*link)->birth_ == Draft<Node>::kStillborn) {
+      if ((*link)->birth_ == Draft<Node>::kDropped) {
         free_next(*link);
       } else {
         link = &(*link)->links_[0];

@@ -125,9 +125,9 @@ class PathCopying {
   using Archive = detail::Archive<Node>;
 
   /// A state of the structure. Once it is superseded, it carries the nodes that died with it.
-  struct Version final : Archive::Remains {
+  struct Version final : Archive::ReplacedNodes {
     Version(const Seq& handle, std::uint64_t number)
-        : Archive::Remains(number), structure(handle) {}
+        : Archive::ReplacedNodes(number), structure(handle) {}
 
     void file_nodes(Archive& archive, typename Archive::Hold* keeper) noexcept override {
       const auto file = [&](const Node* node) { archive.file(node, keeper); };

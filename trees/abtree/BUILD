@@ -17,8 +17,8 @@ cc_library(
         "range_query.h",
         "rebalancer.h",
         "replacement.h",
-        "skeleton.h",
         "slots.h",
+        "tree_state.h",
     ],
     deps = [
         ":relaxed_abtree",

@@ -81,7 +81,7 @@
 #include "locked_end.h"
 #include "range_query.h"
 #include "rebalancer.h"
-#include "skeleton.h"
+#include "tree_state.h"
 
 namespace grove::detail::abtree {
 
@@ -91,7 +91,7 @@ template <class Key, class Value, class Compare, class Options, Elimination Elim
           class Storage = HeapStorage<Options>>
 class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key,
                                  Value, Compare> {
-  using Tree = Skeleton<Key, Value, Compare, Options, Storage>;
+  using Tree = TreeState<Key, Value, Compare, Options, Storage>;
   using Leaf = typename Tree::Leaf;
   using Path = typename Tree::Path;
   using Writer = LeafWriter<Tree>;

@@ -33,7 +33,7 @@ class Branches {
   Branches& operator=(const Branches&) = delete;
 
   /// The row of some subtrees that were built from `sorted` entries.
-  static Branches over(std::span<const Loaded<Node>> subtrees, const auto& sorted) noexcept {
+  static Branches over(std::span<const BuiltSubtree<Node>> subtrees, const auto& sorted) noexcept {
     Branches row(subtrees[0].node);
     for (const auto& [node, first] : subtrees.subspan(1)) {
       row.append(Packed<Key>::borrow(sorted[first].first), node);

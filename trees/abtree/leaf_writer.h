@@ -85,7 +85,7 @@ class LeafWriter {
 
  private:
   [[gnu::always_inline]] void record(std::size_t slot) {
-    if (!pass_.ticket.is_watched) [[likely]]
+    if (!pass_.ticket.needs_journal) [[likely]]
       return;
     const Value& before = get().value(slot).get();
     tree_.journal.record(pass_.ticket, pass_.guard, get().key(slot).get(), std::addressof(before));

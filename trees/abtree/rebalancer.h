@@ -125,7 +125,8 @@ class Rebalancer {
     if (!step.lock({left, right, path.parent, path.grandparent})) return false;
     if (!is_violation(path)) return true;  // An insert has refilled the leaf.
 
-    const auto [top, event] = Shapes(step, parent_is_root(path)).pool(path.parent, first);
+    const auto [top, event] =
+        Shapes(step, parent_is_root(path)).merge_or_distribute(path.parent, first);
     step.commit(*path.grandparent, path.parent_index, top, {left, right, path.parent});
     tree_.events.count(event);
     return true;

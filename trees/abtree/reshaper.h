@@ -94,15 +94,15 @@ class Reshaper {
   ///
   ///         (3)                (4)                   (3 | 5)               (5)
   ///     [2] [3 4 5]   -->  [2 3] [4 5]           [2] [3 4]  C   -->  [2 3 4]  C
-  Result pool(Node* parent, std::size_t first) {
+  Result merge_or_distribute(Node* parent, std::size_t first) {
     const Row old_row = builder_.row(parent);
     const Row pair = old_row.slice(first, first + 2);
     const std::size_t total = Tree::size(*pair.child(0)) + Tree::size(*pair.child(1));
     const bool at_an_end = first == 0 || first + 2 == old_row.size();
     const bool merge = total < 2 * kMinSize || (kUneven && at_an_end && total <= kMaxSize);
-    const Row pooled =
-        pair.child(0)->kind == Kind::kLeaf ? pool_leaves(pair, merge) : pool_inner(pair, merge);
-    const Row row = old_row.splice(first, 2, pooled);
+    const Row combined = pair.child(0)->kind == Kind::kLeaf ? combine_leaves(pair, merge)
+                                                            : combine_inner(pair, merge);
+    const Row row = old_row.splice(first, 2, combined);
     const bool root_collapses = replaces_root_ && row.size() == 1;
     return {root_collapses ? row.child(0) : builder_.inner(row, Kind::kInner),
             merge ? Event::kMerge : Event::kDistribute};
@@ -114,7 +114,7 @@ class Reshaper {
     return builder_.inner(pair, replaces_root_ ? Kind::kInner : Kind::kTagged);
   }
 
-  Row pool_leaves(const Row& pair, bool merge) {
+  Row combine_leaves(const Row& pair, bool merge) {
     Items items;
     builder_.append(pair.child(0), items);
     builder_.append(pair.child(1), items);
@@ -123,7 +123,7 @@ class Reshaper {
   }
 
   /// The separator between the two comes down to stand between their children.
-  Row pool_inner(const Row& pair, bool merge) {
+  Row combine_inner(const Row& pair, bool merge) {
     Row row = builder_.row(pair.child(0));
     row.append(pair.separator(0), builder_.row(pair.child(1)));
     return merge ? Row(builder_.inner(row, Kind::kInner)) : two_inner(row, row.size() / 2);

@@ -23,7 +23,7 @@ using Tiny = TinyOccAbTree<int, int>;
 static_assert(Dictionary<OccAbTree<std::string, std::string>> && Dictionary<ElimAbTree<int, int>>);
 
 using Default =
-    Skeleton<std::uint64_t, std::uint64_t, std::less<>, AbTreeOptions, HeapStorage<AbTreeOptions>>;
+    TreeState<std::uint64_t, std::uint64_t, std::less<>, AbTreeOptions, HeapStorage<AbTreeOptions>>;
 static_assert(sizeof(Default::Leaf) == 8 * kCacheLine && sizeof(Default::Inner) == 9 * kCacheLine);
 
 /// The nodes in preorder, as their Graphviz labels. A tagged node has a star.
@@ -138,7 +138,7 @@ TEST(AbTree, LargeTreeGivesItsHugePagesBack) {
 /// Builds broken trees by hand.
 class Validator : public testing::Test {
  protected:
-  using Tree = Skeleton<int, int, std::less<int>, TinyOptions<>, HeapStorage<TinyOptions<>>>;
+  using Tree = TreeState<int, int, std::less<int>, TinyOptions<>, HeapStorage<TinyOptions<>>>;
 
   static Tree::Node* leaf(std::initializer_list<int> keys) {
     Tree::Leaf::Items items;

@@ -16,6 +16,7 @@ cc_library(
         "indicator.h",
         "inspector.h",
         "options.h",
+        "point_update.h",
         "range_query.h",
         "route_balancer.h",
         "routing.h",

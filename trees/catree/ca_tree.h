@@ -49,7 +49,6 @@
 #include <utility>
 #include <vector>
 
-#include "../../core/backoff.h"
 #include "../../core/bulk_load.h"
 #include "../../core/commit.h"
 #include "../../core/dictionary.h"
@@ -64,11 +63,11 @@
 #include "../../core/sweep.h"
 #include "../../core/update_pass.h"
 #include "bulk_update.h"
-#include "empty_nodes.h"
 #include "held_bases.h"
 #include "indicator.h"
 #include "inspector.h"
 #include "options.h"
+#include "point_update.h"
 #include "range_query.h"
 #include "routing.h"
 #include "single_entry.h"
@@ -108,7 +107,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   using Base = typename Tree::Base;
   using HeldBase = detail::catree::HeldBase<Tree>;
   using BulkUpdate = detail::catree::BulkUpdate<Tree>;
-  using EmptyNodes = detail::catree::EmptyNodes<Tree>;
+  using PointUpdate = detail::catree::PointUpdate<Tree>;
   using Visit = detail::catree::Indicator::Visit;
   using SingleEntryAccess = detail::catree::SingleEntryAccess<Key, Value, Compare>;
   using Transactions = typename Options::Transactions;
@@ -163,7 +162,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       Base& base = tree_.base_for(key);
       if constexpr (Tree::kOptimistic) {
         if (const auto value = read_optimistically(base, key)) return visit(*value);
-        if (ticket_if_lock_free(base)) continue;
+        if (PointUpdate::ticket_if_lock_free(base)) continue;
       } else if constexpr (kVariant == CaVariant::kReadersWriter) {
         const Visit reading(tree_.visitors, &base, base.guests);
         if (base.lock.try_begin_read() && base.is_readable())
@@ -214,8 +213,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
   /// Removes `key`, and returns the value that it had, if any. Blocking.
   [[gnu::always_inline]] std::optional<Value> erase(const Key& key) {
-    return update(
-        key, {.erases = true}, [&](auto& target) { return target.erase(key); },
+    return PointUpdate::run(
+        tree_, key, {.erases = true}, [&](auto& target) { return target.erase(key); },
         [](const std::optional<Value>& old) { return old ? -1 : 0; });
   }
 
@@ -226,8 +225,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
     detail::Displaced<Value> old;
-    return update(
-        key, {.stores = true, .erases = true},
+    return PointUpdate::run(
+        tree_, key, {.stores = true, .erases = true},
         [&](auto& target) { return detail::compute_in(target, key, change, old); },
         [&](const std::optional<Value>& next) {
           return int{next.has_value()} - int{old.was_present};
@@ -351,18 +350,6 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
     ~Commit() { Transactions::commit(); }
   };
 
-  /// If the node is in its lock-free state, waits until its lock is free and returns a ticket: the
-  /// lock's sequence number. Taking the lock instead would invalidate the tickets of other threads,
-  /// which would then take it too, and so on for ever.
-  static std::optional<std::uint64_t> ticket_if_lock_free(const Base& base) noexcept {
-    std::optional<std::uint64_t> ticket;
-    if constexpr (kVariant == CaVariant::kLockFree) {
-      detail::wait_until(
-          [&] { return !base.is_lock_free() || (ticket = base.lock.try_begin_read()); });
-    }
-    return ticket;
-  }
-
   // [optimistic]
   /// Looks the key up without the lock (Section V-A). Returns nothing if a writer interfered, and
   /// otherwise a pointer to the value, or null. The value never changes, and stays allocated while
@@ -381,12 +368,6 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   }
   // [optimistic]
 
-  /// What an operation may do to its key.
-  struct Effects {
-    bool stores = false;
-    bool erases = false;
-  };
-
   /// An attempt in the lock-free state may have to be repeated, so it is given the value to copy.
   template <class Target, class Source>
   static decltype(auto) offer(Source&& value) noexcept {
@@ -399,8 +380,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
   template <class Source>
   InsertResult<Value> try_add(const Key& key, Source&& value) {
-    return update(
-        key, {.stores = true},
+    return PointUpdate::run(
+        tree_, key, {.stores = true},
         [&]<class Target>(Target& target) {
           return target.insert(key, offer<Target>(std::forward<Source>(value)));
         },
@@ -409,89 +390,12 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
   template <class Source>
   std::optional<Value> assign(const Key& key, Source&& value) {
-    return update(
-        key, {.stores = true},
+    return PointUpdate::run(
+        tree_, key, {.stores = true},
         [&]<class Target>(Target& target) {
           return target.insert_or_assign(key, offer<Target>(std::forward<Source>(value)));
         },
         [](const std::optional<Value>& old) { return old ? 0 : 1; });
-  }
-
-  /// @param added Says from the operation's result what it has added to the size.
-  template <class Operation, class Added>
-  [[gnu::always_inline]] auto update(const Key& key, Effects effects, const Operation& operation,
-                                     const Added& added) {
-    detail::UpdatePass pass(tree_.generations, tree_.epochs);
-    if (pass.ticket.is_watched) [[unlikely]] {
-      record(key, pass);
-    }
-    return detail::return_after(
-        [&]() __attribute__((always_inline)) { return apply(key, effects, operation, pass.guard); },
-        [&](const auto& result) { pass.guard.count_entries(added(result)); });
-  }
-
-  /// Tells the journal what the key holds. Any reading since the pass began will do.
-  [[gnu::noinline]] void record(const Key& key, detail::UpdatePass& pass) {
-    const auto stored = detail::catree::RangeQuery(tree_, pass.guard, detail::exactly(key)).run();
-    if (stored.empty()) return tree_.journal.record(pass.ticket, pass.guard, key, nullptr);
-    tree_.journal.record(pass.ticket, pass.guard, stored[0].first,
-                         std::addressof(stored[0].second));
-  }
-
-  /// Applies `operation` to the contents of the key's base node, or to its single entry if it is in
-  /// its lock-free state, and returns the result. This is Figure 3.
-  template <class Operation>
-  [[gnu::always_inline]] auto apply(const Key& key, Effects effects, const Operation& operation,
-                                    EpochDomain::Guard& guard) {
-    for (;; tree_.events.count(Event::kRetry)) {
-      Base& base = tree_.base_for(key);
-      if constexpr (kVariant == CaVariant::kLockFree) {
-        const auto ticket = ticket_if_lock_free(base);
-        // If this is newer than the ticket, the visit's fence makes the validation fail.
-        if (auto* single = ticket ? base.single.load(std::memory_order_relaxed) : nullptr) {
-          Visit visit(tree_.visitors, &base);
-          if (!base.lock.validate(*ticket)) continue;
-          return detail::return_after(
-              [&] { return update_single(*single, visit, guard, key, effects, operation); },
-              [&] {
-                const bool left_empty =
-                    !visit.has_ended() && effects.erases && EmptyNodes::needs_report(base);
-                visit.end();
-                if (left_empty) EmptyNodes(tree_, guard).report();
-              });
-        }
-      }
-      HeldBase held(tree_, guard, base);
-      if (effects.erases) held.set_erased_from();
-      // A node that became lock-free while we waited should stay so.
-      if (base.is_valid() && !base.is_lock_free()) return operation(held.contents());
-    }
-  }
-
-  /// Updates a base node in its lock-free state (Section V-C). It ends the visit and takes the node
-  /// back to locking if it needs a second entry, or if it is time to see whether the contention has
-  /// ended.
-  template <class Operation>
-  auto update_single(detail::catree::SingleEntry<Key, Value>& single, Visit& visit,
-                     EpochDomain::Guard& guard, const Key& key, Effects effects,
-                     const Operation& operation) {
-    const bool probes = visit.number() % Options::kProbeInterval == 0;
-    const auto run = [&](SingleEntryAccess& access) {
-      if (!probes && (!effects.stores || access.has_room_for(key))) return operation(access);
-      visit.end();
-      for (;; tree_.events.count(Event::kRetry)) {
-        HeldBase held(tree_, guard, tree_.base_for(key));
-        if (effects.erases) held.set_erased_from();
-        if (held.base().is_valid()) return operation(held.contents());
-      }
-    };
-    return detail::until_committed([&] { return SingleEntryAccess(single, tree_.less); }, run,
-                                   [&](SingleEntryAccess& access) {
-                                     if (!access.commit(guard)) return false;
-                                     if (!visit.has_ended())
-                                       tree_.events.count(Event::kLockFreeUpdate);
-                                     return true;
-                                   });
   }
 
   /// Locks the base nodes of all the items, and only then applies `operation` to each.

@@ -22,9 +22,9 @@ namespace grove::detail::ist {
 
 /// How n entries are dealt to ⌈√n⌉ children, as evenly as can be. The paper rounds down, which
 /// gives 2 and 3 entries a single child.
-class Shares {
+class EvenSplit {
  public:
-  explicit Shares(std::size_t entries) noexcept
+  explicit EvenSplit(std::size_t entries) noexcept
       : entries_(entries),
         children_(static_cast<std::size_t>(std::ceil(std::sqrt(static_cast<double>(entries))))) {}
 
@@ -69,7 +69,7 @@ class Ideal {
       }
       return flat;
     }
-    const Shares shares(entries.size());
+    const EvenSplit shares(entries.size());
     std::vector<Entry> separators;
     separators.reserve(shares.children() - 1);
     for (std::size_t i = 1; i < shares.children(); ++i)
@@ -127,7 +127,7 @@ class Ideal {
     const bool flat = degree <= Options::kFlatSize;
     if (flat && is_root) return 0;  // The whole tree fits the cache.
     const std::size_t bytes =
-        Node::total_bytes(flat ? degree + degree / 8 : Shares(degree).children(), flat);
+        Node::total_bytes(flat ? degree + degree / 8 : EvenSplit(degree).children(), flat);
     return static_cast<std::uint8_t>(std::min(bytes / kCacheLine + 1, kMost));
   }
 

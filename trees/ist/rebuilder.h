@@ -171,7 +171,7 @@ class Rebuilder {
   /// they are never written while a search reads them.
   // [build]
   void build_together(Record& record, std::size_t size) {
-    const Shares shares(size);
+    const EvenSplit shares(size);
     if (record.new_target.load() == kUnbuilt) {  // From offer(), to read the top.
       const auto since = tree_.costs.start();
       const auto separators =

@@ -83,8 +83,8 @@ class DownTree {
   /// throws, nothing changes. Lock-free.
   template <std::invocable<Update&> Attempt>
   auto update(Attempt&& attempt) {
-    std::uint64_t last_stray = 0;
-    return repeat([&] { return Update(state_, last_stray); }, attempt, Event::kRetry);
+    std::uint64_t last_mismatch = 0;
+    return repeat([&] { return Update(state_, last_mismatch); }, attempt, Event::kRetry);
   }
 
   /// Runs `attempt(Query&)` until one run has seen a single state of the tree, and returns the
@@ -120,7 +120,8 @@ class DownTree {
   template <class Build>
   void load(std::size_t entries, const Build& build) {
     auto guard = state_.domain.pin();
-    auto made = detail::scaffold<const Node>([this](const Node* node) { state_.dispose(node); });
+    auto made =
+        detail::partial_tree<const Node>([this](const Node* node) { state_.dispose(node); });
     state_.plant(build([&]<class T>(std::type_identity<T>, const auto&... arguments) {
       return made.add([&]() -> const T* { return state_.pool.template make<T>(arguments...); });
     }));

@@ -379,7 +379,7 @@ class LockFreeAbTree
         }
         return make(std::type_identity<Leaf>(), items);
       };
-      const auto inner = [&](std::span<const detail::Loaded<const Node>> children) {
+      const auto inner = [&](std::span<const detail::BuiltSubtree<const Node>> children) {
         return make(std::type_identity<Inner>(), Inner::Row::over(children, sorted),
                     Nodes::Kind::kInner);
       };
@@ -404,10 +404,10 @@ class LockFreeAbTree
     Shapes shapes(builder, path.grandparent == nullptr);
     const auto is_tagged = [&](std::size_t i) { return children[i]->kind == Nodes::Kind::kTagged; };
     const std::size_t other = path.index == 0 ? 1 : path.index - 1;
-    const auto [top, step] = is_tagged(path.index) ? shapes.absorb(path.parent, path.index)
-                             : is_tagged(other)
-                                 ? shapes.absorb(path.parent, other)
-                                 : shapes.pool(path.parent, std::min(path.index, other));
+    const auto [top, step] =
+        is_tagged(path.index) ? shapes.absorb(path.parent, path.index)
+        : is_tagged(other)    ? shapes.absorb(path.parent, other)
+                           : shapes.merge_or_distribute(path.parent, std::min(path.index, other));
     update.install(top);
     update.count_as(step);
     return true;

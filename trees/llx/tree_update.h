@@ -159,12 +159,12 @@ class TreeUpdate {
     std::array<const Node*, Inner::kArity> snapshot;
   };
 
-  /// @param last_stray Carried from each attempt of an update to the next: see not_a_child().
-  [[gnu::always_inline]] TreeUpdate(TreeState& state, std::uint64_t& last_stray)
+  /// @param last_mismatch Carried from each attempt of an update to the next: see not_a_child().
+  [[gnu::always_inline]] TreeUpdate(TreeState& state, std::uint64_t& last_mismatch)
       : state_(state),
         guard_(state.domain.pin()),
         ticket_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),
-        last_stray_(last_stray) {}
+        last_mismatch_(last_mismatch) {}
 
   /// Dooms an attempt that names a node which is not a child where it should be. Usually the search
   /// that found the node is out of date. But if the same happens in two attempts with no SCX on
@@ -175,7 +175,7 @@ class TreeUpdate {
       std::uint64_t situation =
           detail::mix(reinterpret_cast<std::uintptr_t>(node) + 1) ^ parent_.info;
       for (const Taken& taken : taken_) situation = detail::mix(situation) ^ taken.llx.info;
-      if (std::exchange(last_stray_, situation) == situation) {
+      if (std::exchange(last_mismatch_, situation) == situation) {
         detail::llx::misuse(
             "a node must be a child of the target's parent or of a node taken before it");
       }
@@ -251,7 +251,7 @@ class TreeUpdate {
   const detail::Ticket ticket_;
   std::uint64_t generation_ = detail::Generations::kAny;
   int added_ = 0;
-  std::uint64_t& last_stray_;
+  std::uint64_t& last_mismatch_;
   bool doomed_ = false;
   std::optional<Event> event_;
   Llx parent_{};

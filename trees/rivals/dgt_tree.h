@@ -76,7 +76,7 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
       const std::optional<Value> old = this->value_in(leaf, key);
       if (!old) return std::nullopt;
       guard.reserve(2);
-      const Sighting to_sibling = Sighting::of(to_leaf.router, opposite(to_leaf.side));
+      const VersionedEdge to_sibling = VersionedEdge::of(to_leaf.router, opposite(to_leaf.side));
       if (!to_parent.try_lock()) continue;
       if (to_leaf.try_lock()) {
         if (to_sibling.try_lock()) {
@@ -94,8 +94,8 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
 
  private:
   /// An edge, and the version that it had before it was followed.
-  struct Sighting {
-    static Sighting of(Router* router, Side side) noexcept {
+  struct VersionedEdge {
+    static VersionedEdge of(Router* router, Side side) noexcept {
       // From the two ways to unlock.
       return {router, side, router->state[side].load(std::memory_order_acquire)};
     }
@@ -126,8 +126,8 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
   };
 
   struct Path {
-    Sighting to_parent;
-    Sighting to_leaf;
+    VersionedEdge to_parent;
+    VersionedEdge to_leaf;
     Node* leaf;
   };
 
@@ -135,7 +135,7 @@ class DgtTree : public detail::rivals::ExternalTree<Key, Value, detail::rivals::
     Path path{{}, {}, &this->top_};
     do {
       path.to_parent = path.to_leaf;
-      path.to_leaf = Sighting::of(static_cast<Router*>(path.leaf), path.leaf->side_of(key));
+      path.to_leaf = VersionedEdge::of(static_cast<Router*>(path.leaf), path.leaf->side_of(key));
       path.leaf = target(path.to_leaf.edge().load());
     } while (!path.leaf->is_leaf());
     return path;

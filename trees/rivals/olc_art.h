@@ -117,7 +117,7 @@ class OlcArt {
   using NewNode = std::unique_ptr<Node, DeleteNode>;
 
   /// A node, and the even version that a search saw it with.
-  struct Sighting {
+  struct VersionedNode {
     /// Sequentially consistent, so that no later operation can see the old version.
     bool try_lock() const noexcept {
       std::uint64_t expected = version;
@@ -134,8 +134,8 @@ class OlcArt {
 
   /// The end of a search: what `last` has for the key's byte.
   struct Path {
-    Sighting parent;  ///< Null above the root.
-    Sighting last;
+    VersionedNode parent;  ///< Null above the root.
+    VersionedNode last;
     Child child;
   };
 
@@ -196,7 +196,7 @@ class OlcArt {
 
   // Each of the following returns false, having changed nothing, if a version has changed.
 
-  static bool try_change(const Sighting& seen, std::uint64_t key, Child child) noexcept {
+  static bool try_change(const VersionedNode& seen, std::uint64_t key, Child child) noexcept {
     if (!seen.try_lock()) return false;
     as_typed(seen.node, [&](auto* node) { node->change(node->byte_of(key), child); });
     seen.unlock();
@@ -231,7 +231,7 @@ class OlcArt {
   }
 
   template <class Change>
-  static bool try_in_place(const Sighting& seen, const Change& change) noexcept {
+  static bool try_in_place(const VersionedNode& seen, const Change& change) noexcept {
     if (!seen.try_lock()) return false;
     as_typed(seen.node, change);
     seen.unlock();

@@ -95,7 +95,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
 
   /// Fills an empty tree with entries whose keys are strictly ascending, in linear time.
   void load(std::span<const Entry> sorted) {
-    auto made = detail::scaffold<Node>([this](Node* node) { sharing_.nodes.dispose(node); });
+    auto made = detail::partial_tree<Node>([this](Node* node) { sharing_.nodes.dispose(node); });
     root_ = build(sorted, made);
     made.release();
     count_.add(std::ssize(sorted));

@@ -75,7 +75,7 @@ class Reshaper {
       auto& parent = static_cast<Inner&>(*node);
       std::size_t position = route(parent);
       if (parent.size > 1 && parent.child(position)->size <= Nodes::kMinSize) {
-        pool_children(parent, position == 0 ? 0 : position - 1);
+        merge_or_distribute(parent, position == 0 ? 0 : position - 1);
         position = route(parent);
       }
       node = edit(parent.payloads[position]);
@@ -176,7 +176,7 @@ class Reshaper {
   ///
   ///          (3)                      (4)                (3 | 5)                 (5)
   ///     [1 2] [3 4 5 6]   -->   [1 2 3] [4 5 6]      [1 2] [3 4]  C   -->  [1 2 3 4]  C
-  void pool_children(Inner& parent, std::size_t first) {
+  void merge_or_distribute(Inner& parent, std::size_t first) {
     edit_child(parent, first, [&]<class Kind>(Kind& left) {
       auto& right = static_cast<Kind&>(*edit(parent.payloads[first + 1]));
       // The separator comes down to stand between their children.

@@ -66,7 +66,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   template <class Editor>
   void load(std::span<const std::pair<Key, Value>> sorted, Editor& editor) {
     if (sorted.empty()) return;
-    auto made = scaffold<const Node>([&](const Node* node) { editor.drop(node); });
+    auto made = partial_tree<const Node>([&](const Node* node) { editor.drop(node); });
     const auto leaf = [&](std::size_t begin, std::size_t end) {
       Leaf* node = made.add([&] { return editor.template make_as<Leaf>(0); });
       for (const auto& [key, value] : sorted.subspan(begin, end - begin)) {
@@ -75,7 +75,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
       node->reindex();
       return node;
     };
-    const auto inner = [&](std::span<const Loaded<const Node>> children) {
+    const auto inner = [&](std::span<const BuiltSubtree<const Node>> children) {
       const std::size_t level = children[0].node->level + 1;
       Inner* node = made.add([&] { return editor.template make_as<Inner>(level); });
       for (const auto& [child, first] : children)
@@ -148,7 +148,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   }
 
   template <class Editor>
-  void split(Steady<Key> key, Version& empty_upper, Editor& editor) {
+  void split(StableArgument<Key> key, Version& empty_upper, Editor& editor) {
     if (empty()) return;
     empty_upper.root_ = reshape(editor).split(key, less_);
     count_.forget();
@@ -244,7 +244,7 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
   }
 
   template <class Editor>
-  void remove(Place place, Steady<Key> key, Editor& editor) {
+  void remove(Place place, StableArgument<Key> key, Editor& editor) {
     if (place.leaf->size > Nodes::kMinSize) [[likely]] {
       writable(place.leaf, key, editor).erase(place.match.position);
     } else {

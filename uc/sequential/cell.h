@@ -73,6 +73,6 @@ const T& unboxed(const Cell<T>& cell) noexcept {
 /// For an argument that may refer to the contents of a cell that is about to move: a copy of what
 /// is in the node, or a reference to what is in a box, which stays where it is.
 template <class T>
-using Steady = std::conditional_t<kIsBoxed<T>, const T&, const T>;
+using StableArgument = std::conditional_t<kIsBoxed<T>, const T&, const T>;
 
 }  // namespace grove::detail

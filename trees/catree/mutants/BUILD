@@ -14,7 +14,7 @@ load("//check:defs.bzl", "mutant_test")
         deps = ["//check/helpers:catree_variants"],
     )
     for name, type, file, before, after, expect in [
-        ("update_of_an_invalid_base", "NervousPlainTree", "ca_tree.h", "base.is_valid() && !base.is_lock_free()) return operation", "true) return operation", "not-linearizable"),
+        ("update_of_an_invalid_base", "NervousPlainTree", "point_update.h", "base.is_valid() && !base.is_lock_free()) return operation", "true) return operation", "not-linearizable"),
         ("join_waits_for_its_neighbour", "NervousPlainTree", "adaptation.h", "neighbour.lock, std::try_to_lock", "neighbour.lock", "deadlock"),
         ("optimistic_read_not_validated", "NervousTree", "ca_tree.h", "undisturbed() ? std::optional(value)", "true ? std::optional(value)", "not-linearizable"),
         (

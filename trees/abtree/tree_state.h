@@ -31,7 +31,7 @@ namespace grove::detail::abtree {
 
 /// What updates, rebalancing, range queries and inspection all work on.
 template <class KeyType, class ValueType, class Compare, class TreeOptions, class Storage>
-class Skeleton {
+class TreeState {
  public:
   using Key = KeyType;
   using Value = ValueType;
@@ -61,7 +61,7 @@ class Skeleton {
   };
 
   template <class... ForStorage>
-  explicit Skeleton(const Compare& order, ForStorage&... arguments)
+  explicit TreeState(const Compare& order, ForStorage&... arguments)
       : less(order), storage(arguments...) {
     if constexpr (Storage::kDurable) {
       entry_ = storage.template entry<Inner, Leaf>();
@@ -73,9 +73,9 @@ class Skeleton {
     }
   }
 
-  Skeleton(const Skeleton&) = delete;
-  Skeleton& operator=(const Skeleton&) = delete;
-  ~Skeleton() {
+  TreeState(const TreeState&) = delete;
+  TreeState& operator=(const TreeState&) = delete;
+  ~TreeState() {
     epochs.drain();
     if constexpr (!Storage::kDurable) destroy_subtree(entry_);
   }
@@ -84,7 +84,7 @@ class Skeleton {
   void load(std::span<const std::pair<Key, Value>> sorted) {
     if (sorted.empty()) return;
     auto guard = epochs.pin();
-    auto made = scaffold<Node>([this](Node* node) { destroy(node); });
+    auto made = partial_tree<Node>([this](Node* node) { destroy(node); });
     const auto leaf = [&](std::size_t begin, std::size_t end) {
       Leaf* node = made.add([&] { return storage.template make<Leaf>(); });
       for (const auto& [key, value] : sorted.subspan(begin, end - begin)) {
@@ -94,7 +94,7 @@ class Skeleton {
       }
       return node;
     };
-    const auto inner = [&](std::span<const Loaded<Node>> children) {
+    const auto inner = [&](std::span<const BuiltSubtree<Node>> children) {
       const auto row = Inner::Row::over(children, sorted);
       return made.add([&] { return storage.template make<Inner>(Kind::kInner, row, storage); });
     };
