@@ -17,6 +17,7 @@
 
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -246,10 +247,17 @@ class Scheduler {
 /// may call the hooks.
 class Pause {
  public:
-  Pause() : scheduler_(std::exchange(Scheduler::watching_, nullptr)) {}
+  // From version 15, g++ assumes that `new` and `delete` read no variable of the program's. Ours
+  // read `watching_`, so the compiler fences keep these stores from being optimised away.
+  Pause() : scheduler_(std::exchange(Scheduler::watching_, nullptr)) {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+  }
   Pause(const Pause&) = delete;
   Pause& operator=(const Pause&) = delete;
-  ~Pause() { Scheduler::watching_ = scheduler_; }
+  ~Pause() {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    Scheduler::watching_ = scheduler_;
+  }
 
   explicit operator bool() const { return scheduler_ != nullptr; }
   Scheduler* operator->() const { return scheduler_; }

@@ -17,6 +17,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -174,10 +175,16 @@ class Multicore {
 /// without its accesses being simulated. Tests false if no virtual core was running.
 class Inside {
  public:
-  Inside() : model_(std::exchange(Multicore::running_, nullptr)) {}
+  // The compiler fences are for `new` and `delete`, as in the scheduler's Pause.
+  Inside() : model_(std::exchange(Multicore::running_, nullptr)) {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+  }
   Inside(const Inside&) = delete;
   Inside& operator=(const Inside&) = delete;
-  ~Inside() { Multicore::running_ = model_; }
+  ~Inside() {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    Multicore::running_ = model_;
+  }
 
   /// Whether a virtual core is running. It is a cheap test for the hooks, which are also called
   /// throughout a long fill that is not simulated.
