@@ -31,11 +31,13 @@ weaken() {
   local test output verdict
   while read -r test; do
     output=$(GROVE_WEAKEN=$1 "bazel-bin/$test" --gtest_fail_fast 2>&1 </dev/null) && continue
-    verdict=$(sed -n 's/^==== .*: //p' <<<"$output" | tail -n 1)
-    case $verdict in
-      "" | blocked | off-script | unsupported) echo "INCONCLUSIVE $1 in $test" >&2 ;;
-      *) echo "caught $1 by $test as $verdict" && return ;;
-    esac
+    # Some tests expect the verdict "blocked". Only the case that failed counts.
+    verdict=$(awk '/^\[ RUN / { bug = "" }
+      /^==== / && $NF !~ /blocked|off-script|unsupported/ { bug = $NF }
+      /^\[  FAILED / { exit }
+      END { print bug }' <<<"$output")
+    [[ -n $verdict ]] && echo "caught $1 by $test as $verdict" && return
+    echo "INCONCLUSIVE $1 in $test" >&2
   done < <(awk -v place="$1" -v folder="${1%/*}/" \
     '$1 == place { print (index($3, folder) != 1), $2, $3 }' "$room/reached" |
     sort -n -k1,1 -k2,2 |
