@@ -42,7 +42,12 @@ cc_library(
     srcs = SEAM_SRCS,
     hdrs = SEAM_HDRS,
     copts = BASELINE_COPTS,
-    linkopts = ["-no-pie"],
+    linkopts = [
+        "-no-pie",
+        # libbacktrace joins the functions that follow each other in a source file and in memory into
+        # one range. If another file has a copy of one of them, it finds no lines for the rest.
+        "-Wl,--sort-section=name",
+    ],
     target_compatible_with = NOT_UNDER_SANITIZERS,
     visibility = ["//:internal"],
     deps = [
