@@ -39,7 +39,10 @@ struct CopyOfValue {
 template <class Visitor, class Value>
 [[gnu::always_inline]] inline auto visit_if(bool matches, const Value& value, Visitor& visit) {
   if constexpr (std::is_same_v<Visitor, CopyOfValue<Value>> && std::is_scalar_v<Value>) {
-    return optional_if(matches, value);
+    // With the value loaded first, this too compiles to no branch. optional_if() would have g++
+    // warn the caller, wrongly, of an uninitialised value.
+    const Value copy = value;
+    return matches ? std::optional<Value>(copy) : std::nullopt;
   } else {
     return visit(matches ? std::addressof(value) : nullptr);
   }

@@ -156,7 +156,7 @@ std::vector<Row> rows() {
       {"Ranges of 10,000", over_yardstick(ranges(10'000, Background::kUpdaters), 2)},
       {"Ranges of all of a million keys",
        over_yardstick(ranges(1'000'000, Background::kUpdaters), 2)},
-      {"Updates beside the last, over updates alone",
+      {"Updates beside those ranges, over updates alone",
        beside_a_scanner_over_alone(ranges(1'000'000, Background::kScanner))},
       {"Crowded: 8 threads a core over 1, updates",
        crowded_over_uncrowded(update_workload(Universe::range(20'000), 100))},

@@ -165,6 +165,8 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
 
   /// The entry that the last change inserted or erased, if it was such a change.
   std::optional<Item> record() const noexcept {
+    // From begin_change(). A reader that sees a newer record must then see a newer version too, or
+    // it would take that record for the one of the version that it has read.
     const std::size_t slot = record_.load(std::memory_order_acquire);
     if (slot == kNoSlot) return std::nullopt;
     return Item{key(slot), value(slot)};
@@ -211,6 +213,7 @@ class alignas(kLineAligned<typename Options::Lock>) Leaf : public Node<typename 
 
   void begin_change(std::size_t recorded_slot) noexcept {
     version_.begin_write();
+    // To record(), which must not see this before the odd version.
     record_.store(static_cast<std::uint8_t>(recorded_slot), std::memory_order_release);
   }
 
