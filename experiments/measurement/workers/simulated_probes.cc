@@ -113,7 +113,7 @@ const Procedure kAppendix("appendix-a", [](const Job& job) {
       const ExternalTree current = versions.read([](const auto& tree) { return tree; });
       for (unsigned process = 0; process < processes; ++process) {
         cycles += machine.time_on(process, [&current, key = wanted[process]] {
-          const ExternalTree handle = [&] { return model::Inside(), current; }();
+          const ExternalTree handle = current;
           handle.walk(key, [](const auto* node) { asm volatile("" : : "r"(node)); });
         });
       }
