@@ -384,8 +384,10 @@ grove_test(
     tags = ["node-search"],
     target_compatible_with = SINGLE_THREADED,
     deps = [
+        ":inline_vector",
         ":node_search",
         ":packed",
+        ":pick",
     ],
 )
 
@@ -489,7 +491,10 @@ cc_library(
 cc_library(
     name = "pick",
     hdrs = ["pick.h"],
-    deps = [":side"],
+    deps = [
+        ":node_search",
+        ":side",
+    ],
 )
 
 cc_library(

@@ -75,7 +75,7 @@ class Dcss {
               Word generation = Generations::kAny, const Watched* watched = nullptr) {
     assert(!is_tag(old) && !is_tag(fresh));
     const std::size_t owner = descriptors_.index();
-    Descriptor& mine = descriptors_.at(owner);
+    Descriptor& mine = descriptors_.local();
     const Word sequence = mine.status.load(kRelaxed) / kVerdicts + 1;
     // The CAS below publishes all this. A late helper may mix it up with the last use, and is then
     // harmless, except that it must not follow the new guard while it sees the old number.
@@ -91,9 +91,9 @@ class Dcss {
       if (!is_tag(seen)) return Result::kSlotChanged;
       help(slot, seen);
     }
-    help(slot, tag);
-    const Word status = mine.status.load(kRelaxed);  // help() has seen the verdict.
-    return status % kVerdicts == kSucceeded ? Result::kSuccess : Result::kGuardSet;
+    const bool succeeded =
+        finish(slot, tag, {mine.status, &guard, watched, generation, old, fresh});
+    return succeeded ? Result::kSuccess : Result::kGuardSet;
   }
 
  private:
@@ -126,27 +126,44 @@ class Dcss {
                        [](const auto& seen) { return seen.first->load() == seen.second; });
   }
 
+  /// The arguments of one DCSS, and where its verdict goes.
+  struct Work {
+    std::atomic<Word>& status;
+    const std::atomic<Word>* guard;
+    const Watched* watched;
+    Word generation;
+    Word old;
+    Word fresh;
+  };
+
   // [help]
-  /// Takes the remaining steps of the DCSS that `tag` names. When this returns, the tag has left
-  /// the slot.
-  void help(std::atomic<Word>& slot, Word tag) noexcept {
+  /// Finishes another thread's DCSS, which `tag` names.
+  [[gnu::noinline]] void help(std::atomic<Word>& slot, Word tag) noexcept {
     Descriptor& descriptor = descriptors_.at((tag >> 3) % kMaxThreads);
+    finish(slot, tag,
+           {descriptor.status,
+            descriptor.guard.load(),    // From swap().
+            descriptor.watched.load(),  // From swap().
+            descriptor.generation.load(kRelaxed), descriptor.old.load(kRelaxed),
+            descriptor.fresh.load(kRelaxed)});
+  }
+
+  /// The remaining steps of a DCSS, for its owner and its helpers. When this returns, the tag has
+  /// left the slot. Returns whether the DCSS succeeded, which only the owner may rely on.
+  [[gnu::always_inline]] bool finish(std::atomic<Word>& slot, Word tag, const Work& work) noexcept {
     const Word sequence = (tag >> 3) / kMaxThreads;
-    const std::atomic<Word>* guard = descriptor.guard.load();  // From swap().
-    const Watched* watched = descriptor.watched.load();        // From swap().
-    const Word generation = descriptor.generation.load(kRelaxed);
-    const Word old = descriptor.old.load(kRelaxed);
-    const Word fresh = descriptor.fresh.load(kRelaxed);
-    Word status = descriptor.status.load();  // From the verdict's CAS, with all that it rests on.
+    Word status = work.status.load();  // From the verdict's CAS, with all that it rests on.
     if (status == sequence * kVerdicts + kUndecided) {
-      const bool holds =
-          is_unchanged(watched) && guard->load() == 0 && generations_.is_current(generation);
+      const bool holds = is_unchanged(work.watched) && work.guard->load() == 0 &&
+                         generations_.is_current(work.generation);
       const Word verdict = sequence * kVerdicts + (holds ? kSucceeded : kFailed);
-      if (descriptor.status.compare_exchange_strong(status, verdict)) status = verdict;
+      if (work.status.compare_exchange_strong(status, verdict)) status = verdict;
     }
+    const bool succeeded = status % kVerdicts == kSucceeded;
     // If the descriptor has been reused, its owner has removed the tag and this CAS fails. It
     // releases to the owner's CAS here, or it could succeed with a word loaded from the next use.
-    slot.compare_exchange_strong(tag, status % kVerdicts == kSucceeded ? fresh : old);
+    slot.compare_exchange_strong(tag, succeeded ? work.fresh : work.old);
+    return succeeded;
   }
   // [help]
 

@@ -234,7 +234,8 @@ class EpochDomain {
     // The rest belongs to whoever holds the thread index.
     bool collecting = false;
     unsigned guards = 0;
-    std::uint64_t operations = 0;                 ///< Since the last collection.
+    unsigned operations = 0;                      ///< In this interval of `collect_interval`.
+    unsigned intervals = 0;                       ///< Since the last collection.
     std::uint64_t collected_in = kQuiescent + 1;  ///< The epoch after its last collection.
     std::uint64_t adopted_in = 0;  ///< The last epoch in which reclaim() took all parked bags.
     Bag bag;                       ///< Null unless it is retiring or collecting.
@@ -252,17 +253,22 @@ class EpochDomain {
   [[gnu::always_inline]] void leave(Participant& me) noexcept {
     if (--me.guards > 0) return;
     me.announced.store(kQuiescent, std::memory_order_release);  // To try_advance().
-    if (++me.operations >= options_.collect_interval * (has_garbage(me) ? 1 : kReaderPatience)) {
-      collect(me, kChecksPerCollection);
+    if (++me.operations >= options_.collect_interval) [[unlikely]] {
+      end_interval(me);
     }
     if (me.bag != nullptr) park(me);
   }
   // [pin]
 
+  [[gnu::noinline]] void end_interval(Participant& me) noexcept {
+    me.operations = 0;
+    if (has_garbage(me) || ++me.intervals >= kReaderPatience) collect(me, kChecksPerCollection);
+  }
+
   [[gnu::noinline]] void collect(Participant& me, std::size_t checks) noexcept {
     if (me.collecting) return;  // A destructor that we are running has used the structure.
     me.collecting = true;
-    me.operations = 0;
+    me.operations = me.intervals = 0;
     if (me.bag == nullptr) me.bag = take_parked(me);
     if (me.bag != nullptr) free_expired(me);
     // If the epoch has advanced since this thread last collected, others are doing that work, and
@@ -314,8 +320,12 @@ class EpochDomain {
   // [free]
 
   /// The calling thread's bag, which is a new one if another thread has adopted the last.
-  static detail::Limbo& bag_of(Participant& me) {
-    if (me.bag == nullptr) me.bag = take_parked(me);
+  [[gnu::always_inline]] static detail::Limbo& bag_of(Participant& me) {
+    return me.bag != nullptr ? *me.bag : take_or_make_bag(me);
+  }
+
+  [[gnu::noinline]] static detail::Limbo& take_or_make_bag(Participant& me) {
+    me.bag = take_parked(me);
     if (me.bag == nullptr) me.bag = std::make_unique<detail::Limbo>();
     return *me.bag;
   }

@@ -270,5 +270,17 @@ TEST(PerThread, EveryIndexHasAnElementOfItsOwn) {
   EXPECT_EQ(expected, kMaxThreads);
 }
 
+TEST(PerThread, EachLiveThreadFindsTheElementOfItsIndex) {
+  constexpr int kThreads = 20;  // They reach into the fourth segment.
+  detail::PerThread<int> elements;
+  std::latch all_have_one(kThreads);
+  detail::contract::run_threads(kThreads, [&](int) {
+    const int* mine = &elements.local();
+    all_have_one.arrive_and_wait();
+    EXPECT_EQ(mine, &elements.at(elements.index()));
+    EXPECT_EQ(mine, elements.find_local());
+  });
+}
+
 }  // namespace
 }  // namespace grove

@@ -28,7 +28,7 @@
 namespace grove::detail {
 
 /// What an update learnt when it began.
-struct Ticket {
+struct Admission {
   std::uint64_t generation;
   bool needs_journal;  ///< Whether a query was running that needs the journal.
 };
@@ -58,16 +58,16 @@ class Generations {
     const std::uint64_t generation_;
   };
 
-  /// Returns the ticket of an update, which calls this before it reads the structure. While no
+  /// Returns the admission of an update, which calls this before it reads the structure. While no
   /// query runs this is one load, of a cache line that nobody writes.
   template <class Settle>
-  [[gnu::always_inline]] Ticket admit(const Settle& settle) noexcept {
+  [[gnu::always_inline]] Admission admit(const Settle& settle) noexcept {
     const std::uint64_t state = state_.load();  // From Query.
-    const Ticket ticket{state / kStep, state % kStep != 0};
-    if (ticket.needs_journal) [[unlikely]] {
-      settle_once(ticket.generation, settle);
+    const Admission admission{state / kStep, state % kStep != 0};
+    if (admission.needs_journal) [[unlikely]] {
+      settle_once(admission.generation, settle);
     }
-    return ticket;
+    return admission;
   }
 
   /// Whether a step of that generation may still take effect.

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 namespace grove::detail {
@@ -47,6 +48,18 @@ class InlineVector {
     assert(size_ + more.size() <= Capacity);
     std::uninitialized_copy(more.begin(), more.end(), end());
     size_ += static_cast<std::uint8_t>(more.size());
+  }
+
+  /// Fills an empty vector with the first `count` elements of another. Words are copied with all
+  /// the unused room, because a copy of varying length costs a mispredicted branch.
+  void assign_prefix(const InlineVector& other, std::size_t count) {
+    assert(empty() && count <= other.size());
+    if constexpr (std::is_scalar_v<T> && sizeof(T) <= sizeof(std::uint64_t)) {
+      __builtin_memcpy(static_cast<void*>(elements_), other.elements_, sizeof elements_);
+      size_ = static_cast<std::uint8_t>(count);
+    } else {
+      append({other.begin(), count});
+    }
   }
 
   /// Takes over the elements that the caller has constructed from end() up to `last`. In a tight

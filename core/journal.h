@@ -51,11 +51,11 @@ class Journal {
 
   /// Adds a before-image of `key` if a query needs one. An update calls this before it changes the
   /// key. `before` is the key's value, or null if it is absent, and must have been read after the
-  /// update got its ticket.
-  [[gnu::always_inline]] void record(Ticket ticket, EpochDomain::Guard& guard, const Key& key,
+  /// update got its admission.
+  [[gnu::always_inline]] void record(Admission admission, EpochDomain::Guard& guard, const Key& key,
                                      const Value* before) {
-    if (ticket.needs_journal) [[unlikely]] {
-      add_image(ticket.generation, guard, key, before);
+    if (admission.needs_journal) [[unlikely]] {
+      add_image(admission.generation, guard, key, before);
     }
   }
 

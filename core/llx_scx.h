@@ -181,14 +181,17 @@ class ScxDomain {
     }
     const std::size_t owner = descriptors_.index();
     const Work work{records, &field, old, fresh, generation};
-    Descriptor& descriptor = descriptors_.at(owner);
+    Descriptor& descriptor = descriptors_.local();
     const Tag tag = descriptor.reuse_for(work) * kMaxThreads + owner;
-    run(tag, work);
-    // run() has seen the last state.
-    const bool committed =
-        descriptor.status.load(std::memory_order_relaxed) == status(tag, kCommitted);
-    if (!committed) count(Event::kAbort);
-    return committed;
+    // After a failure, run() has seen the last state.
+    if (!run({tag, descriptor.status}, work) &&
+        descriptor.status.load(std::memory_order_relaxed) != status(tag, kCommitted)) {
+      count(Event::kAbort);
+      return false;
+    }
+    // Only the owner reuses a descriptor, so it needs no CAS here. To is_running(), with the marks.
+    descriptor.status.store(status(tag, kCommitted), std::memory_order_release);
+    return true;
   }
 
   /// Counts an event of the structure's own, which events() reports together with these.
@@ -290,37 +293,44 @@ class ScxDomain {
     const Work work = descriptor_of(tag).read(room);
     if (!is_running(tag)) return;  // Then the copy may be of a later SCX.
     count(Event::kHelp);
-    run(tag, work);
+    const Progress scx{tag, descriptor_of(tag).status};
+    if (run(scx, work)) scx.advance(kAllFrozen, kCommitted);
   }
 
-  // [run]
-  /// What owner and helpers all do. When it returns, the SCX has ended.
-  void run(Tag tag, const Work& work) {
-    std::atomic<std::uint64_t>& shared = descriptor_of(tag).status;
-    // Returns whether the SCX is now in the state `to`, whoever put it there.
-    const auto advance = [&](State from, State to) {
+  /// One SCX's view of its descriptor's status.
+  struct Progress {
+    /// Returns whether the SCX is now in the state `to`, whoever put it there.
+    bool advance(State from, State to) const noexcept {
       std::uint64_t seen = status(tag, from);
       return shared.compare_exchange_strong(seen, status(tag, to)) || seen == status(tag, to);
-    };
+    }
 
+    Tag tag;
+    std::atomic<std::uint64_t>& shared;
+  };
+
+  // [run]
+  /// What owner and helpers all do. Returns true if the SCX has taken effect, and the caller must
+  /// then set it to Committed. Otherwise it has ended already.
+  [[gnu::always_inline]] bool run(Progress scx, const Work& work) {
     for (const Llx& seen : work.records) {
       Tag info = seen.info;
-      if (!seen.record->info_.compare_exchange_strong(info, tag) && info != tag) {
+      if (!seen.record->info_.compare_exchange_strong(info, scx.tag) && info != scx.tag) {
         // Either another SCX got here first, or this one has ended and the record has moved on. In
         // the second case it is no longer Running, so this does nothing.
-        advance(kRunning, kAborted);
-        return;
+        scx.advance(kRunning, kAborted);
+        return false;
       }
     }
-    if (!generations_.is_current(work.generation)) advance(kRunning, kAborted);
-    if (!advance(kRunning, kAllFrozen)) return;
+    if (!generations_.is_current(work.generation)) scx.advance(kRunning, kAborted);
+    if (!scx.advance(kRunning, kAllFrozen)) return false;
     for (const Llx& seen : work.records) {
       // To marked(): an LLX that sees the mark must see the tag, and so finish the SCX.
       if (seen.finalize) seen.record->marked_.store(true, std::memory_order_release);
     }
     Field expected = work.old;
     work.field->compare_exchange_strong(expected, work.fresh);
-    advance(kAllFrozen, kCommitted);
+    return true;
   }
   // [run]
 

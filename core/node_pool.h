@@ -143,7 +143,7 @@ class NodePool {
     std::array<FreeBlock*, SizeClasses::kCount> ready{};
   };
 
-  bool serves(std::size_t bytes, std::size_t alignment) const noexcept {
+  [[gnu::always_inline]] bool serves(std::size_t bytes, std::size_t alignment) const noexcept {
     return enabled_ && bytes <= SizeClasses::kLargest &&
            alignment <= SizeClasses::alignment(SizeClasses::of(bytes));
   }

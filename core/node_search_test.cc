@@ -7,10 +7,15 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <random>
+#include <span>
 #include <string>
+#include <vector>
 
+#include "core/inline_vector.h"
 #include "core/packed.h"
+#include "core/pick.h"
 
 namespace grove::detail {
 namespace {
@@ -34,6 +39,50 @@ void check_rank() {
                 expected);
     }
   }
+}
+
+template <class Key, class Compare = std::less<>>
+void check_pick() {
+  using Limits = std::numeric_limits<Key>;
+  const std::array<Key, 6> keys = {Limits::min(),         static_cast<Key>(-1), 0, 1,
+                                   Limits::max() / 2 + 1, Limits::max()};
+  int left = 0;
+  int right = 0;
+  for (const volatile Key hidden : keys) {  // Or the compiler would know each answer.
+    for (const Key separator : keys) {
+      const Key key = hidden;
+      const bool goes_left = Compare()(key, separator);
+      const auto side = side_of(key, separator, Compare());
+      EXPECT_EQ(Side{side}, goes_left ? kLeft : kRight);
+      EXPECT_EQ(pick(side, &left, &right, false), goes_left ? &left : &right)
+          << key << " against " << separator;
+    }
+  }
+}
+
+TEST(Pick, FollowsTheComparatorAtTheEndsOfEachType) {
+  check_pick<std::int16_t>();
+  check_pick<std::int32_t>();
+  check_pick<std::uint32_t>();
+  check_pick<std::int64_t>();
+  check_pick<std::uint64_t>();
+  check_pick<std::int64_t, std::greater<>>();
+}
+
+template <class T>
+void check_prefixes(const std::vector<T>& elements) {
+  InlineVector<T, 5> whole;
+  whole.append(elements);
+  for (std::size_t count = 0; count <= elements.size(); ++count) {
+    InlineVector<T, 5> part;
+    part.assign_prefix(whole, count);
+    EXPECT_TRUE(std::ranges::equal(part, std::span(elements).first(count))) << count;
+  }
+}
+
+TEST(InlineVector, CopiesEachPrefixOfWordsAndOfObjects) {
+  check_prefixes<int>({4, 5, 6});
+  check_prefixes<std::string>({"a", std::string(40, 'b'), "c", "d", "e"});
 }
 
 TEST(Rank, IsUpperBoundForEveryCountAndKey) {

@@ -42,27 +42,27 @@ class PerThread {
 
   /// The same if the thread has an index and the element exists, and otherwise null.
   [[gnu::always_inline]] T* find_local() const noexcept {
-    const std::size_t index = indices_->find();
-    Padded* elements = load(segment_of(index));
+    const ThreadPlace& place = indices_->find();
+    Padded* elements = load(place.segment);
     if (elements == nullptr) [[unlikely]]
       return nullptr;
-    return &elements[index - start_of(segment_of(index))].element;
+    return &elements[place.offset].element;
   }
 
   /// Allocates the element if it does not exist yet.
   T& at(std::size_t index) {
-    const std::size_t segment = segment_of(index);
-    Padded* elements = load(segment);
+    const ThreadPlace place = ThreadPlace::of(index);
+    Padded* elements = load(place.segment);
     if (elements == nullptr) [[unlikely]] {
-      elements = allocate(segment);
+      elements = allocate(place.segment);
     }
-    return elements[index - start_of(segment)].element;
+    return elements[place.offset].element;
   }
 
   /// The least index from `index` on whose element exists, or kMaxThreads.
   std::size_t next(std::size_t index) const noexcept {
-    while (index < kMaxThreads && load(segment_of(index)) == nullptr) {
-      index = start_of(segment_of(index) + 1);
+    while (index < kMaxThreads && load(ThreadPlace::of(index).segment) == nullptr) {
+      index = ThreadPlace::start_of(ThreadPlace::of(index).segment + 1);
     }
     return index < kMaxThreads ? index : kMaxThreads;
   }
@@ -83,16 +83,6 @@ class PerThread {
   };
   // [padding]
 
-  static constexpr std::size_t kFirstSegment = 4;
-
-  static constexpr std::size_t segment_of(std::size_t index) noexcept {
-    return static_cast<std::size_t>(std::bit_width(index / kFirstSegment));
-  }
-
-  static constexpr std::size_t start_of(std::size_t segment) noexcept {
-    return (kFirstSegment / 2 << segment) & ~(kFirstSegment - 1);
-  }
-
   Padded* load(std::size_t segment) const noexcept {
     return segments_[segment].load(std::memory_order_acquire);  // From allocate().
   }
@@ -101,7 +91,7 @@ class PerThread {
 
   [[gnu::noinline]] Padded* allocate(std::size_t segment) {
     Padded* installed = nullptr;
-    auto* fresh = new Padded[start_of(segment + 1) - start_of(segment)];
+    auto* fresh = new Padded[ThreadPlace::start_of(segment + 1) - ThreadPlace::start_of(segment)];
     if (segments_[segment].compare_exchange_strong(installed, fresh)) return fresh;  // To load().
     delete[] fresh;
     return installed;
@@ -110,7 +100,7 @@ class PerThread {
   ThreadIndices* const indices_ = &ThreadIndices::of_this_module();
   /// The last segment stays null. A thread without an index has kMaxThreads in place of one, which
   /// leads there, so find_local() needs no separate check for it.
-  std::array<std::atomic<Padded*>, std::bit_width(kMaxThreads / kFirstSegment) + 1> segments_{};
+  std::array<std::atomic<Padded*>, ThreadPlace::of(kMaxThreads).segment + 1> segments_{};
   static_assert(std::has_single_bit(kMaxThreads));
 };
 

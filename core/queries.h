@@ -35,7 +35,7 @@ struct CopyOfValue {
 };
 
 /// Ends a `lookup` whose search has reached an entry with `value`, which may be another key's. For
-/// `find` with a small value this needs no branch: see optional_if().
+/// `find` with a small value this needs no branch.
 template <class Visitor, class Value>
 [[gnu::always_inline]] inline auto visit_if(bool matches, const Value& value, Visitor& visit) {
   if constexpr (std::is_same_v<Visitor, CopyOfValue<Value>> && std::is_scalar_v<Value>) {

@@ -85,7 +85,7 @@ TEST(ScheduledDcss, LateHelperFollowsNoPointerOfTheNextSwap) {
 }
 
 TEST(ScheduledGenerations, AnUpdateIsOrderedWithTheStartTheSettlingAndTheEndOfAQuery) {
-  EXPECT_TRUE(explore_all("ticket", {2, 2}, [] {
+  EXPECT_TRUE(explore_all("admission", {2, 2}, [] {
     Generations generations;
     bool has_begun = false;
     std::atomic<bool> settled = false;
@@ -97,10 +97,10 @@ TEST(ScheduledGenerations, AnUpdateIsOrderedWithTheStartTheSettlingAndTheEndOfAQ
       require(entry == 0, "a query misses the updates that came too late for its journal");
     };
     const auto update = [&] {
-      const detail::Ticket ticket = generations.admit(settle);
-      if (ticket.generation == 0) return;
+      const detail::Admission admission = generations.admit(settle);
+      if (admission.generation == 0) return;
       require(has_begun && settled.load(kRelaxed), "a newer update comes after the instant");
-      if (!ticket.needs_journal) entry = 1;
+      if (!admission.needs_journal) entry = 1;
     };
     concurrently({query, update});
   }));
@@ -115,7 +115,7 @@ TEST(ScheduledGenerations, AQueryWaitsForTheOlderUpdates) {
     int seen = 0;
     const auto update = [&] {
       const UpdatePass pass(generations, epochs);
-      if (pass.ticket.generation == 0) entry = 1;
+      if (pass.admission.generation == 0) entry = 1;
     };
     const auto query = [&] {
       auto guard = epochs.pin();

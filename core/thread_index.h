@@ -12,6 +12,7 @@
 
 #include <array>
 #include <atomic>
+#include <bit>
 #include <cstddef>
 #include <stdexcept>
 #include <string>
@@ -28,6 +29,25 @@ inline constexpr std::size_t kMaxThreads = 4096;
 
 namespace detail {
 
+/// A thread index, and where its element lies in a PerThread, whose segments have 4, 4, 8, 16...
+/// elements. A thread works that out once, and not in each operation.
+struct ThreadPlace {
+  static constexpr std::size_t kFirstSegment = 4;
+
+  static constexpr std::size_t start_of(std::size_t segment) noexcept {
+    return (kFirstSegment / 2 << segment) & ~(kFirstSegment - 1);
+  }
+
+  static constexpr ThreadPlace of(std::size_t index) noexcept {
+    const auto segment = static_cast<std::size_t>(std::bit_width(index / kFirstSegment));
+    return {index, segment, index - start_of(segment)};
+  }
+
+  std::size_t index;
+  std::size_t segment;
+  std::size_t offset;  ///< Within the segment.
+};
+
 /// Which indices are in use. Whoever holds an index owns that element of every PerThread that keeps
 /// to this table.
 class ThreadIndices {
@@ -37,8 +57,8 @@ class ThreadIndices {
     return local_;
   }
 
-  /// The calling thread's index, or kMaxThreads if it has none yet.
-  [[gnu::always_inline]] std::size_t find() const noexcept {
+  /// The calling thread's place. Its index is kMaxThreads if it has none yet.
+  [[gnu::always_inline]] const ThreadPlace& find() const noexcept {
     if (this == &local_) [[likely]]
       return held_;
     return held_in_owner_();
@@ -47,10 +67,10 @@ class ThreadIndices {
   /// The calling thread's index, below kMaxThreads, which it holds until it exits. No two live
   /// threads have the same.
   std::size_t get() {
-    if (find() == kMaxThreads) [[unlikely]] {
+    if (find().index == kMaxThreads) [[unlikely]] {
       claim_until_exit_();
     }
-    return find();
+    return find().index;
   }
 
   /// Whether a thread holds the index. It is only a hint, since a thread may start or exit at any
@@ -83,14 +103,14 @@ class ThreadIndices {
 
   [[gnu::visibility("hidden")]] static ThreadIndices local_;
   /// Grove's only thread-local variable: the thread's index in `local_`, or kMaxThreads.
-  [[gnu::visibility("hidden")]] static inline thread_local constinit std::size_t held_ =
-      kMaxThreads;
+  [[gnu::visibility("hidden")]] static inline thread_local constinit ThreadPlace held_ =
+      ThreadPlace::of(kMaxThreads);
 
-  [[gnu::visibility("hidden")]] static std::size_t held_here() noexcept { return held_; }
+  [[gnu::visibility("hidden")]] static const ThreadPlace& held_here() noexcept { return held_; }
 
   [[gnu::visibility("hidden")]] static void release_here(void* /*unused*/) noexcept {
-    local_.release(held_);
-    held_ = kMaxThreads;
+    local_.release(held_.index);
+    held_ = ThreadPlace::of(kMaxThreads);
   }
 
   /// A pthread key gives the index back, because its destructor runs after those of all
@@ -102,7 +122,7 @@ class ThreadIndices {
       local_.release(index);
       throw_error<std::system_error>(error, std::generic_category(), "pthread_setspecific");
     }
-    held_ = index;
+    held_ = ThreadPlace::of(index);
   }
 
   static pthread_key_t make_key(void (*at_exit)(void*)) {
@@ -113,7 +133,7 @@ class ThreadIndices {
     return key;
   }
 
-  std::size_t (*const held_in_owner_)() noexcept = held_here;
+  const ThreadPlace& (*const held_in_owner_)() noexcept = held_here;
   void (*const claim_until_exit_)() = claim_here;
   std::array<std::atomic<bool>, kMaxThreads> taken_{};
 };

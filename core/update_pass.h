@@ -22,7 +22,7 @@ namespace grove::detail {
 class UpdatePass {
  public:
   [[gnu::always_inline]] UpdatePass(Generations& generations, EpochDomain& epochs)
-      : guard(epochs, 1), ticket(generations.admit([&](std::uint64_t generation) {
+      : guard(epochs, 1), admission(generations.admit([&](std::uint64_t generation) {
           note(guard, generation + 1);
           wait_for_older(generation, generations, epochs);
         })) {}
@@ -42,7 +42,7 @@ class UpdatePass {
   }
 
   EpochDomain::Guard guard;
-  const Ticket ticket;
+  const Admission admission;
 
  private:
   static void note(EpochDomain::Guard& guard, std::uint64_t note) noexcept {

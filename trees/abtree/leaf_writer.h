@@ -38,7 +38,7 @@ class LeafWriter {
   /// Inserts a key that the leaf lacks.
   template <class Source>
   [[gnu::always_inline]] void add(const Key& key, Source&& value) {
-    tree_.journal.record(pass_.ticket, pass_.guard, key, nullptr);
+    tree_.journal.record(pass_.admission, pass_.guard, key, nullptr);
     Unpublished<Key> new_key(key);
     Unpublished<Value> new_value(std::forward<Source>(value));
     if (get().size() < Options::kMaxSize) [[likely]] {
@@ -85,10 +85,11 @@ class LeafWriter {
 
  private:
   [[gnu::always_inline]] void record(std::size_t slot) {
-    if (!pass_.ticket.needs_journal) [[likely]]
+    if (!pass_.admission.needs_journal) [[likely]]
       return;
     const Value& before = get().value(slot).get();
-    tree_.journal.record(pass_.ticket, pass_.guard, get().key(slot).get(), std::addressof(before));
+    tree_.journal.record(pass_.admission, pass_.guard, get().key(slot).get(),
+                         std::addressof(before));
   }
 
   /// Splits the full leaf to add an entry. If the parent has been replaced, the paper unlocks the

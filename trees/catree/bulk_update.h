@@ -45,7 +45,7 @@ class BulkUpdate {
   bool insert(std::size_t node, const Key& key, const Value& value) {
     auto& contents = held_.all()[node].contents();
     if (contents.contains(key)) return false;
-    tree_.journal.record(pass_.ticket, pass_.guard, key, nullptr);
+    tree_.journal.record(pass_.admission, pass_.guard, key, nullptr);
     log_of(node).emplace_back(key, std::nullopt);
     contents.insert(key, value);
     ++added_;
@@ -85,7 +85,7 @@ class BulkUpdate {
   }
 
   void remember(std::size_t node, const std::pair<Key, Value>& entry) {
-    tree_.journal.record(pass_.ticket, pass_.guard, entry.first, std::addressof(entry.second));
+    tree_.journal.record(pass_.admission, pass_.guard, entry.first, std::addressof(entry.second));
     log_of(node).emplace_back(entry.first, std::optional<Value>(std::in_place, entry.second));
   }
 

@@ -214,7 +214,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   /// Removes `key`, and returns the value that it had, if any. Blocking.
   [[gnu::always_inline]] std::optional<Value> erase(const Key& key) {
     return PointUpdate::run(
-        tree_, key, {.erases = true}, [&](auto& target) { return target.erase(key); },
+        tree_, key, {.erases = true},
+        [&](auto& target) __attribute__((always_inline)) { return target.erase(key); },
         [](const std::optional<Value>& old) { return old ? -1 : 0; });
   }
 
@@ -250,7 +251,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
       for (auto base = held.all().rbegin(); base != held.all().rend(); ++base) {
         const auto found = detail::end_of<Key>(base->contents(), end);
         if (!found) continue;
-        tree_.journal.record(pass.ticket, pass.guard, found->first, std::addressof(found->second));
+        tree_.journal.record(pass.admission, pass.guard, found->first,
+                             std::addressof(found->second));
         base->set_erased_from();
         return detail::return_after([&] { return found; },
                                     [&] {
@@ -379,7 +381,7 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   }
 
   template <class Source>
-  InsertResult<Value> try_add(const Key& key, Source&& value) {
+  [[gnu::always_inline]] InsertResult<Value> try_add(const Key& key, Source&& value) {
     return PointUpdate::run(
         tree_, key, {.stores = true},
         [&]<class Target>(Target& target) {

@@ -48,7 +48,7 @@ class HeldBase {
         alone_(other.alone_),
         erased_(other.erased_) {}
 
-  ~HeldBase() {
+  [[gnu::always_inline]] ~HeldBase() {
     if (base_ == nullptr) return;
     const bool is_ours = base_->is_readable() && !base_->is_lock_free();
     const bool left_empty = is_ours && erased_ && empty_nodes_.needs_report(*base_);

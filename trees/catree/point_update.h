@@ -46,7 +46,7 @@ class PointUpdate {
   [[gnu::always_inline]] static auto run(Tree& tree, const Key& key, Effects effects,
                                          const Operation& operation, const Added& added) {
     UpdatePass pass(tree.generations, tree.epochs);
-    if (pass.ticket.needs_journal) [[unlikely]] {
+    if (pass.admission.needs_journal) [[unlikely]] {
       record(tree, key, pass);
     }
     const PointUpdate update(tree, pass.guard, key, effects);
@@ -72,8 +72,9 @@ class PointUpdate {
   /// Tells the journal what the key holds. Any reading since the pass began will do.
   [[gnu::noinline]] static void record(Tree& tree, const Key& key, UpdatePass& pass) {
     const auto stored = RangeQuery(tree, pass.guard, exactly(key)).run();
-    if (stored.empty()) return tree.journal.record(pass.ticket, pass.guard, key, nullptr);
-    tree.journal.record(pass.ticket, pass.guard, stored[0].first, std::addressof(stored[0].second));
+    if (stored.empty()) return tree.journal.record(pass.admission, pass.guard, key, nullptr);
+    tree.journal.record(pass.admission, pass.guard, stored[0].first,
+                        std::addressof(stored[0].second));
   }
 
   template <class Operation>

@@ -124,7 +124,7 @@ class Routing {
     }
 
     /// Whether a thread that has seen the lock free may read the node without taking it.
-    bool is_readable() const noexcept {
+    [[gnu::always_inline]] bool is_readable() const noexcept {
       // From Adaptation::roll_back(), or an older ticket could vouch for contents still half done.
       return is_valid() && undo_log.load() == nullptr;
     }

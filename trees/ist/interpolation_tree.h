@@ -282,13 +282,14 @@ class InterpolationTree
   /// The slots above an update, from the top. Nodes deeper than this go uncounted, which only
   /// postpones their rebuilding until that of an ancestor.
   static constexpr std::size_t kCountedDepth = 64;
+  static constexpr std::uint32_t kSmallBudget = 32;
   using Path = detail::InlineVector<Position, kCountedDepth>;
 
   /// One attempt at an insert, overwrite or erase. It starts with a search.
   struct Change {
-    Change(InterpolationTree& self, Key wanted)
+    [[gnu::always_inline]] Change(InterpolationTree& self, Key wanted)
         : guard(self.tree_.epochs.pin()),
-          ticket(self.tree_.dcss.generations().admit([](std::uint64_t) {})),
+          admission(self.tree_.dcss.generations().admit([](std::uint64_t) {})),
           at(self.search(wanted, [this](const Position& above) { pass(above); })),
           resident(at.node->entry(at.index, at.word)),
           present(self.value_in(resident, wanted)),
@@ -307,7 +308,7 @@ class InterpolationTree
     }
 
     EpochDomain::Guard guard;
-    detail::Ticket ticket;
+    detail::Admission admission;
     Path path;
     Record* in_the_way = nullptr;  ///< The highest rebuild on the path.
     Position at;                   ///< The key's slot.
@@ -400,17 +401,18 @@ class InterpolationTree
   /// slot's new contents if there are any.
   template <class Decide>
   auto update(Key key, const Decide& decide) {
-    return detail::until_committed([&] { return Change(*this, key); }, decide,
-                                   [&](Change& change) {
-                                     const bool committed = commit(change);
-                                     if (!committed) tree_.events.count(Event::kRetry);
-                                     return committed;
-                                   });
+    return detail::until_committed(
+        [&]() __attribute__((always_inline)) { return Change(*this, key); }, decide,
+        [&](Change& change) {
+          const bool committed =
+              change.replacement.word() == detail::ist::kUnbuilt || commit(change);
+          if (!committed) tree_.events.count(Event::kRetry);
+          return committed;
+        });
   }
 
   /// Returns false, having changed no entry, if the slot has changed or a rebuild is in the way.
   bool commit(Change& change) {
-    if (change.replacement.word() == detail::ist::kUnbuilt) return true;
     if (change.in_the_way != nullptr) {
       tree_.events.count(Event::kHelp);
       detail::ist::Rebuilder(tree_, change.guard).help(*change.in_the_way);
@@ -420,9 +422,9 @@ class InterpolationTree
     const Position& at = change.at;
     const bool boxed = detail::ist::kind_of(at.word) == Kind::kSingle;
     const auto random = detail::mix(tree_.unique_number());
-    tree_.journal.record(change.ticket, change.guard, change.key, change.present);
+    tree_.journal.record(change.admission, change.guard, change.key, change.present);
     change.guard.reserve(boxed);
-    if (tree_.swap(at, change.replacement.word(), change.ticket.generation, change.watched) !=
+    if (tree_.swap(at, change.replacement.word(), change.admission.generation, change.watched) !=
         detail::Dcss::Result::kSuccess) {
       return false;
     }
@@ -474,12 +476,24 @@ class InterpolationTree
       const std::uint32_t weight =
           Options::kSampledCounts ? std::bit_floor(node.budget / 64 | 1) : 1;
       if ((random & (weight - 1)) != 0) continue;
-      const std::uint64_t count =
-          node.multicounter ? node.multicounter->increment(random)
-                            : node.updates.fetch_add(weight, std::memory_order_relaxed) + weight;
-      if (due == nullptr && count >= node.budget) due = &above;
+      if (add_to_count(node, weight, random) >= node.budget && due == nullptr) due = &above;
     }
     return due;
+  }
+
+  /// Returns the node's new count.
+  static std::uint64_t add_to_count(Node& node, std::uint32_t weight,
+                                    std::uint64_t random) noexcept {
+    constexpr auto kRelaxed = std::memory_order_relaxed;
+    if (node.multicounter) return node.multicounter->increment(random);
+    if (!Options::kSampledCounts || node.budget > kSmallBudget) {
+      return node.updates.fetch_add(weight, kRelaxed) + weight;
+    }
+    // Threads seldom meet in so small a subtree, so it is spared the atomic addition. A count that
+    // they lose only postpones its rebuild, and at most until that of a larger one around it.
+    const std::uint32_t count = node.updates.load(kRelaxed) + weight;
+    node.updates.store(count, kRelaxed);
+    return count;
   }
 
   mutable Tree tree_;  ///< A query may prune it, which changes no entry.

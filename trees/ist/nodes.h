@@ -41,6 +41,7 @@ enum class Kind : Word {
 inline constexpr Word kUnbuilt = 0;
 
 constexpr Kind kind_of(Word word) noexcept { return static_cast<Kind>(word & Dcss::kTagBits); }
+constexpr bool is_pointer(Word word) noexcept { return kind_of(word) < Kind::kEmpty; }
 constexpr Word plain_word(Kind kind, Word stamp = 0) noexcept {
   return stamp << 3 | static_cast<Word>(kind);
 }
@@ -59,7 +60,7 @@ T* as(Word word) noexcept {
 
 /// Starts loading the Single that a word points to, or the header and first key of its Inner.
 inline void prefetch_target(Word word) noexcept {
-  if (kind_of(word) >= Kind::kEmpty) return;
+  if (!is_pointer(word)) return;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): a tagged pointer is an integer.
   prefetch<2 * kCacheLine>(reinterpret_cast<const void*>(word));
 }
@@ -160,7 +161,7 @@ class Inner {
   /// search would take one cache miss for the child's header, and only then another for the key
   /// that it guesses from the header.
   [[gnu::always_inline]] void prefetch_child(Word child) const noexcept {
-    if (kind_of(child) >= Kind::kEmpty) return;
+    if (!is_pointer(child)) return;
     for (std::size_t line = 0; line < child_lines; ++line) {
       // NOLINTNEXTLINE(performance-no-int-to-ptr): a tagged pointer is an integer.
       __builtin_prefetch(reinterpret_cast<const void*>(child + line * kCacheLine));
@@ -284,8 +285,10 @@ void destroy(NodePool& pool, Word word) noexcept {
     const typename Inner<Key, Value>::Owned copy(as<Inner<Key, Value>>(unused), {&pool});
   } else if (kind_of(word) == Kind::kInner && word != kUnbuilt) {
     const typename Inner<Key, Value>::Owned node(as<Inner<Key, Value>>(word), {&pool});
-    for (std::size_t i = 0; i < node->degree(); ++i)
-      destroy<Key, Value>(pool, node->slot(i).load(std::memory_order_relaxed));
+    for (std::size_t i = 0; i < node->degree(); ++i) {
+      const Word child = node->slot(i).load(std::memory_order_relaxed);
+      if (is_pointer(child)) destroy<Key, Value>(pool, child);
+    }
   }
 }
 

@@ -156,9 +156,10 @@ class Rebuilder {
       const Position at = tree_.read(&node, i);
       if (Node* child = at.below()) {
         size += freeze(*child);
-      } else if (kind_of(at.word) != Kind::kEmpty) {
-        ++size;
-        ++keys_marked_;
+      } else {
+        const std::size_t entries = kind_of(at.word) != Kind::kEmpty ? 1 : 0;
+        size += entries;
+        if constexpr (Options::kCountEvents) keys_marked_ += entries;
       }
     }
     node.status.store(size << 2 | Node::kCounted | Node::kFrozen, std::memory_order_release);

@@ -49,9 +49,11 @@ struct AbNodes {
     /// A copy with `added` in the place of the entries from `begin` up to `end`.
     Leaf(const Leaf& old, std::size_t begin, std::size_t end, std::span<const Item> added)
         : Node(Kind::kLeaf) {
-      append(old, 0, begin);
+      keys.assign_prefix(old.keys, begin);
+      values.assign_prefix(old.values, begin);
       append(added);
-      append(old, end, old.size());
+      keys.append({old.keys.begin() + end, old.keys.end()});
+      values.append({old.values.begin() + end, old.values.end()});
       hints = keys.template make_hints<decltype(hints)>();
     }
 
@@ -79,11 +81,6 @@ struct AbNodes {
         keys.push_back(item.key.get());
         values.push_back(item.value.get());
       }
-    }
-
-    void append(const Leaf& old, std::size_t begin, std::size_t end) {
-      keys.append({old.keys.begin() + begin, end - begin});
-      values.append({old.values.begin() + begin, end - begin});
     }
   };
 

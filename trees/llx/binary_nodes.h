@@ -55,11 +55,12 @@ struct BinaryNodes {
     Side side = kLeft;         ///< Of `node` under `parent`.
     Side parent_side = kLeft;  ///< Of `parent` under `grandparent`.
 
-    Path down(Side next) const noexcept {
+    /// `next` is a Side or a LazySide.
+    [[gnu::always_inline]] Path down(auto next) const noexcept {
       const auto* inner = static_cast<const Inner*>(node);
       const Node* child = Options::kPrefetch
                               ? pick(next, inner->child(kLeft), inner->child(kRight), true)
-                              : inner->child(next);
+                              : inner->child(Side{next});
       return {child, inner, parent, grandparent, next, side};
     }
   };

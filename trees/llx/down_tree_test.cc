@@ -130,6 +130,23 @@ TEST_F(Template, RefusesBadTargetsAndHolesBelowTheRoot) {
   EXPECT_THROW(tree_->update(cut), std::logic_error);
 }
 
+TEST_F(Template, ReplacesTheTargetWhateverTheHint) {
+  for (const std::size_t hint : {0, 1, 2, 1000}) {
+    const Node* left = nullptr;
+    const Node* fresh = nullptr;
+    tree_->update([&](Update& update) {
+      const Inner* root = as_inner(update.root());
+      left = root->child(0);
+      update.target(root, root->child(1), hint);
+      update.install(fresh = leaf(update));
+    });
+    tree_->read([&](const Node* root) {
+      EXPECT_EQ(as_inner(root)->child(0), left) << hint;
+      EXPECT_EQ(as_inner(root)->child(1), fresh) << hint;
+    });
+  }
+}
+
 TEST_F(Template, RunsAgainIfALinkChangesBeforeOrAfterTheLlx) {
   for (const bool before : {true, false}) {
     int runs = 0;

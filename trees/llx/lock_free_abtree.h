@@ -205,7 +205,7 @@ class LockFreeAbTree
       const Path path = descend(root, route);
       const auto* leaf = static_cast<const Leaf*>(path.node);
       const std::size_t last = end == kLeft ? std::min<std::size_t>(leaf->size(), 1) : leaf->size();
-      return Place{path.parent, leaf, last - (last > 0 ? 1 : 0), last};
+      return Place{path.parent, path.index, leaf, last - (last > 0 ? 1 : 0), last};
     };
     return update(route, find_end, [&](Change& change) {
       const Place& place = change.place;
@@ -262,6 +262,7 @@ class LockFreeAbTree
   /// absent and belongs there.
   struct Place {
     const Inner* parent;
+    std::size_t index;  ///< Of the leaf among the children of `parent`.
     const Leaf* leaf;
     std::size_t begin;
     std::size_t end;
@@ -308,7 +309,7 @@ class LockFreeAbTree
 
     /// Replaces the leaf by a copy that has `items` at the key's place.
     void replace_by(std::span<const Item> items) {
-      update.target(place.parent, place.leaf);
+      update.target(place.parent, place.leaf, place.index);
       install(update.template make<Leaf>(*place.leaf, place.begin, place.end, items));
     }
 
@@ -345,7 +346,7 @@ class LockFreeAbTree
     const auto* leaf = static_cast<const Leaf*>(path.node);
     const std::size_t end = leaf->keys.template route<Options::kSearch>(key, less_, leaf->hints);
     const bool found = end > 0 && !less_(leaf->keys[end - 1], key);
-    return {path.parent, leaf, end - (found ? 1 : 0), end};
+    return {path.parent, path.index, leaf, end - (found ? 1 : 0), end};
   }
 
   template <class Attempt>

@@ -255,7 +255,7 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   template <class K>
   [[gnu::always_inline]] auto towards(const K& key) const noexcept {
     struct Route {
-      Side operator()(const Node* node) const { return static_cast<Side>(!less(key, node->key)); }
+      auto operator()(const Node* node) const { return side_of(key, node->key, less); }
 
       const Compare& less;
       Local<K> key;
@@ -265,16 +265,18 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
 
   template <class Route>
   [[gnu::always_inline]] static Search search(const Node* root, Route route, Trail<Node>* trail) {
-    Search result{{root}};
-    if (root == nullptr) return result;
+    if (root == nullptr) return {};
+    // Apart from the result, which is in memory, so that the loop keeps them in registers.
+    Path path{root};
+    unsigned violations = 0;
     std::size_t depth = 0;
-    for (Path& path = result.path; !path.node->is_leaf(); path = path.down(route(path.node))) {
+    for (; !path.node->is_leaf(); path = path.down(route(path.node))) {
       if constexpr (Options::kAllowedViolations > 0)
-        result.violations += Balance::is_violation(path.parent, path.node);
+        violations += Balance::is_violation(path.parent, path.node);
       if (trail != nullptr) trail->pass(depth++, path.node);
     }
     if (trail != nullptr) trail->anchor_above(depth);
-    return result;
+    return {path, violations};
   }
 
   /// The leaf at the end of the path, if it holds `key`.
@@ -325,7 +327,7 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
     Update& update = change.update;
     const Path& path = change.path;
     update.report(journal_, key, static_cast<const Value*>(nullptr), true);
-    update.target(path.parent, path.node);
+    update.target(path.parent, path.node, path.side);
     const Node* added = update.template make<Leaf>(key, Balance::kNewLeaf, value);
     if (path.node == nullptr) return change.install(nullptr, added);
 
@@ -339,7 +341,7 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   void overwrite(Change& change, const Value& value) const {
     const Leaf& old = change.leaf();
     change.update.report(journal_, old.key, std::addressof(old.value), true);
-    change.update.target(change.path.parent, &old);
+    change.update.target(change.path.parent, &old, change.path.side);
     change.update.install(change.update.template make<Leaf>(old.key, old.label, value));
   }
 
@@ -352,7 +354,7 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
       update.target(nullptr, path.node);
       return update.install(nullptr);
     }
-    update.target(path.grandparent, path.parent);
+    update.target(path.grandparent, path.parent, path.parent_side);
     update.take(path.node);
     Rewrite<Nodes> rewrite(update, path.side);
     const Node* sibling = rewrite.open(path.parent).second;

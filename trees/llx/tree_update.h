@@ -53,7 +53,7 @@ class TreeUpdate {
   TreeUpdate& operator=(const TreeUpdate&) = delete;
 
   /// Frees the nodes that were made, unless they were installed.
-  ~TreeUpdate() {
+  [[gnu::always_inline]] ~TreeUpdate() {
     for (const TreeNode* node : made_) state_.dispose(node);
   }
 
@@ -62,11 +62,18 @@ class TreeUpdate {
 
   /// Chooses the subtree to replace, and takes its top. A null `parent` means that `top` is the
   /// root, and a null `top` that the tree is empty.
-  void target(const Inner* parent, const Node* top) {
+  void target(const Inner* parent, const Node* top) { target(parent, top, SIZE_MAX); }
+
+  /// The same, and faster if `top` is the child with the index `hint`. Any other hint does no harm.
+  void target(const Inner* parent, const Node* top, std::size_t hint) {
     if (!taken_.empty()) detail::llx::misuse("an update has one target");
     const Links links = state_.links(parent);
     const TreeNode* old = top;
     parent_ = state_.domain.llx(links.record, [&] {
+      if (top != nullptr && hint < links.children.size() && links.children[hint].load() == top) {
+        link_ = &links.children[hint];
+        return;
+      }
       for (Links::Link& link : links.children) {
         const TreeNode* child = link.load();
         if (child != top && (top != nullptr || !TreeState::is_vacant(child))) continue;
@@ -120,8 +127,8 @@ class TreeUpdate {
   /// `remains` says whether the key is present afterwards.
   template <class Journal, class Key, class Value>
   void report(Journal& journal, const Key& key, const Value* before, bool remains) {
-    journal.record(ticket_, guard_, key, before);
-    generation_ = ticket_.generation;
+    journal.record(admission_, guard_, key, before);
+    generation_ = admission_.generation;
     added_ = int{remains} - int{before != nullptr};
   }
 
@@ -163,7 +170,7 @@ class TreeUpdate {
   [[gnu::always_inline]] TreeUpdate(TreeState& state, std::uint64_t& last_mismatch)
       : state_(state),
         guard_(state.domain.pin()),
-        ticket_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),
+        admission_(state.domain.generations().admit([&](std::uint64_t) { state.domain.settle(); })),
         last_mismatch_(last_mismatch) {}
 
   /// Dooms an attempt that names a node which is not a child where it should be. Usually the search
@@ -208,8 +215,10 @@ class TreeUpdate {
   }
 
   /// Returns whether the attempt stands. One that installs nothing was a search.
-  bool commit() {
-    if (doomed_ || top_ == nullptr) return !doomed_;
+  [[gnu::always_inline]] bool commit() { return !doomed_ && (top_ == nullptr || replace()); }
+
+  /// Tries the SCX, and retires the nodes that it removed.
+  bool replace() {
     if constexpr (TreeState::Options::kCheckUpdates) check_preconditions();
     guard_.reserve(taken_.size());
     if (!scx()) return false;
@@ -248,7 +257,7 @@ class TreeUpdate {
 
   TreeState& state_;
   EpochDomain::Guard guard_;
-  const detail::Ticket ticket_;
+  const detail::Admission admission_;
   std::uint64_t generation_ = detail::Generations::kAny;
   int added_ = 0;
   std::uint64_t& last_mismatch_;

@@ -124,7 +124,7 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   }
 
   /// Removes `key`, and returns the value that it had, if any.
-  std::optional<Value> erase(const Key& key) {
+  [[gnu::always_inline]] std::optional<Value> erase(const Key& key) {
     Path path;
     Node* node = descend(key, path);
     if (node == nullptr) return std::nullopt;
@@ -286,12 +286,10 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
     std::size_t length = 1;
     Node* node = root_;
     while (node != nullptr) {
-      const bool left = less_(key, node->entry.first);
-      const bool right = less_(node->entry.first, key);
-      if (left == right) break;
-      path.links[length++] = &node->child[right];
-      node = detail::pick<Node>(static_cast<Side>(right), node->child[kLeft], node->child[kRight],
-                                prefetch);
+      const auto side = detail::side_of(key, node->entry.first, less_);
+      if (detail::binary_tree::is_at(key, side, node->entry.first, less_)) break;
+      path.links[length++] = &node->child[Side{side}];
+      node = detail::pick<Node>(side, node->child[kLeft], node->child[kRight], prefetch);
     }
     path.length = length;
     return node;
@@ -352,10 +350,15 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   }
 
   /// Mends a node whose subtrees' heights differ by at most two, and returns the new top.
-  static Node* rebalance(Node* node) noexcept {
-    node->height = height_from_children(node);
-    const Side high = lean(node, kRight) > 0 ? kRight : kLeft;
-    if (lean(node, high) < 2) return node;
+  [[gnu::always_inline]] static Node* rebalance(Node* node) noexcept {
+    const int left = height(node->child[kLeft]);
+    const int right = height(node->child[kRight]);
+    node->height = 1 + std::max(left, right);
+    return std::abs(left - right) < 2 ? node : rotate(node, right > left ? kRight : kLeft);
+  }
+
+  /// The single or double rotation that mends a node whose `high` side is higher by two.
+  static Node* rotate(Node* node, Side high) noexcept {
     Link& child = node->child[high];
     if (lean(child, high) < 0) child = lift(child, opposite(high));
     return lift(node, high);

@@ -24,17 +24,29 @@ struct NoWriter {
   constexpr bool operator()() const noexcept { return true; }
 };
 
+/// Whether `key`, which belongs on that side of `stored`, is equivalent to it. Both conditions are
+/// always tested, since a branch on the side alone would be a coin toss.
+template <class Compare>
+[[gnu::always_inline]] inline bool is_at(const auto& key, Side side, const auto& stored,
+                                         const Compare& less) {
+  return static_cast<bool>(less(stored, key)) != (side == kRight);
+}
+
+template <class Key, class Compare>
+[[gnu::always_inline]] inline bool is_at(Key key, LazySide<Key> /*side*/, Key stored,
+                                         const Compare& /*less*/) {
+  return key == stored;
+}
+
 /// The node that holds `key`, or null.
 template <class Node, class Key, class Compare, class Undisturbed = NoWriter>
 const Node* find(const Node* node, const Key& wanted, const Compare& less, bool prefetch,
                  const Undisturbed& undisturbed = {}) {
   const Local<Key> key = wanted;
   while (node != nullptr && undisturbed()) {
-    const bool left = less(key, node->entry.first);
-    const bool right = less(node->entry.first, key);
-    if (left == right) break;
-    node = pick<const Node>(static_cast<Side>(right), node->child[kLeft], node->child[kRight],
-                            prefetch);
+    const auto side = side_of(key, node->entry.first, less);
+    if (is_at(key, side, node->entry.first, less)) break;
+    node = pick<const Node>(side, node->child[kLeft], node->child[kRight], prefetch);
   }
   return node;
 }

@@ -17,7 +17,7 @@ load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
         deps = ["//check/helpers:ist_variants"],
     )
     for name, file, before, after, expect, scenarios in [
-        ("update_ignores_freezing", "core/dcss.h", "guard->load() == 0", "true", "not-linearizable", []),
+        ("update_ignores_freezing", "core/dcss.h", "work.guard->load() == 0", "true", "not-linearizable", []),
         # As Figure 3 is printed: the keys below a lower rebuild are neither frozen nor counted.
         ("marking_skips_rebuilds", "trees/ist/rebuilder.h", "if (Node* child = at.below()) {\n        size +=", "if (kind_of(at.word) == Kind::kRebuild) continue;\n if (Node* child = at.below()) {\n size +=", "not-linearizable", []),
         ("overtaken_rebuild_leaks", "trees/ist/nodes.h", "return destroy<Key, Value>(pool, unused);", "return;", "leak", []),
@@ -36,7 +36,7 @@ load("//trees:scenarios.bzl", "INSERT_BEFORE_A_POP")
 mutant_test(
     name = "pop_watches_nothing",
     after = "",
-    before = "is_unchanged(watched) &&",
+    before = "is_unchanged(work.watched) &&",
     expect = "not-linearizable",
     file = "core/dcss.h",
     header = "trees/ist/interpolation_tree.h",
