@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "check/dictionary/scenario_runner.h"
 #include "check/dictionary/shrink.h"
-#include "check/dictionary/stage.h"
 #include "check/dictionary/subject.h"
 #include "check/dictionary/trial_sources.h"
 #include "check/random.h"
@@ -39,7 +39,7 @@ class Campaign {
         rules_(std::move(rules)),
         seeds_(settings.seed),
         budget_(demands.steps * settings.soak),
-        stage_(subject, demands.run_steps) {
+        runner_(subject, demands.run_steps) {
     for (TrialSource& source : trial_sources_for(subject, demands, settings.seed)) {
       accounts_.push_back({std::move(source)});
     }
@@ -61,7 +61,7 @@ class Campaign {
       impose(seeds_.pick(rules_), trial, seeds_.next());
       // No one scenario may eat the budget, least of all before the others have had a chance.
       const std::uint64_t allowance = std::max(kLeastAllowance, std::min(spent, budget_) / 8);
-      Findings found = search(stage_.program(trial.scenario), *trial.policy, allowance);
+      Findings found = search(runner_.program(trial.scenario), *trial.policy, allowance);
       ++account.scenarios;
       account.runs += found.runs;
       account.steps += found.steps;
@@ -74,7 +74,7 @@ class Campaign {
         account.source.share = 0;
       } else {
         report(
-            shrink(stage_, {std::move(trial.scenario), std::move(*found.failed)}),
+            shrink(runner_, {std::move(trial.scenario), std::move(*found.failed)}),
             fmt::format("Found by \"{}\" after {} steps, and shrunk.", account.source.name, spent));
         return false;
       }
@@ -86,7 +86,7 @@ class Campaign {
 
   bool replay_only(const Settings::Replay& wanted) {
     const Scenario scenario = parse_scenario(wanted.subject);
-    const Outcome outcome = replay(stage_.program(scenario), wanted.plan);
+    const Outcome outcome = replay(runner_.program(scenario), wanted.plan);
     if (outcome.failure) {
       report({scenario, outcome}, "Replayed.");
     } else {
@@ -111,7 +111,7 @@ class Campaign {
   }
 
   void report(const Counterexample& failure, const std::string& found) {
-    publish(stage_.program(failure.scenario), failure.outcome,
+    publish(runner_.program(failure.scenario), failure.outcome,
             {std::string(subject_.name), to_text(failure.scenario), found});
   }
 
@@ -148,7 +148,7 @@ class Campaign {
   bool check_events() const {
     bool all_seen = true;
     for (std::size_t i = 0; i < kEventNames.size(); ++i) {
-      const std::uint64_t count = stage_.events()[static_cast<Event>(i)];
+      const std::uint64_t count = runner_.events()[static_cast<Event>(i)];
       if (count > 0) {
         fmt::print("  {:34} {:>10} times among concurrent threads\n", kEventNames[i], count);
       } else if (std::ranges::count(demands_.events, kEventNames[i]) > 0) {
@@ -167,7 +167,7 @@ class Campaign {
   std::vector<Rules> rules_;  // Each trial has one of them.
   Rng seeds_;
   std::uint64_t budget_;
-  Stage stage_;
+  ScenarioRunner runner_;
   std::vector<Account> accounts_;
   std::string blocks_;  // A scenario in which a stopped thread held up another.
 };

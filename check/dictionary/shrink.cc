@@ -77,7 +77,8 @@ std::vector<Candidate> simplifications(const Counterexample& failure) {
 
 class Shrinker {
  public:
-  Shrinker(Stage& stage, Counterexample failure) : stage_(stage), best_(std::move(failure)) {}
+  Shrinker(ScenarioRunner& runner, Counterexample failure)
+      : runner_(runner), best_(std::move(failure)) {}
 
   Counterexample shrink() && {
     shrink_plan();
@@ -92,7 +93,7 @@ class Shrinker {
  private:
   void shrink_plan() {
     best_.outcome =
-        shrink_schedule(stage_.program(best_.scenario), best_.outcome, kStepsForASchedule);
+        shrink_schedule(runner_.program(best_.scenario), best_.outcome, kStepsForASchedule);
   }
 
   /// Tries each simplification once, and keeps those that still fail. False if none does.
@@ -112,7 +113,7 @@ class Shrinker {
   }
 
   std::optional<Outcome> provoke(const Candidate& candidate, bool searching) {
-    const Program program = stage_.program(candidate.scenario);
+    const Program program = runner_.program(candidate.scenario);
     const auto attempt = [&](const std::unique_ptr<Policy>& policy) {
       Findings found = search(program, *policy, kStepsForAScenario, best_.outcome.failure->verdict);
       spent_ += found.steps;
@@ -128,15 +129,15 @@ class Shrinker {
     return preemptions > 1 ? attempt(pct_policy(preemptions + 1, UINT64_MAX, 1)) : std::nullopt;
   }
 
-  Stage& stage_;
+  ScenarioRunner& runner_;
   Counterexample best_;
   std::uint64_t spent_ = 0;
 };
 
 }  // namespace
 
-Counterexample shrink(Stage& stage, Counterexample failure) {
-  return Shrinker(stage, std::move(failure)).shrink();
+Counterexample shrink(ScenarioRunner& runner, Counterexample failure) {
+  return Shrinker(runner, std::move(failure)).shrink();
 }
 
 }  // namespace grove::detail::checker

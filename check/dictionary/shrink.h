@@ -4,7 +4,7 @@
 #pragma once
 
 #include "check/dictionary/scenario.h"
-#include "check/dictionary/stage.h"
+#include "check/dictionary/scenario_runner.h"
 #include "check/scheduler/outcome.h"
 
 namespace grove::detail::checker {
@@ -16,6 +16,6 @@ struct Counterexample {
 
 /// Returns a counterexample with the same verdict and as few threads, calls and preemptions as can
 /// be found.
-Counterexample shrink(Stage& stage, Counterexample failure);
+Counterexample shrink(ScenarioRunner& runner, Counterexample failure);
 
 }  // namespace grove::detail::checker

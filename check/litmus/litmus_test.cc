@@ -207,7 +207,7 @@ TEST(WeakMemory, ARaceNamesTheOrderThatIsTooWeak) {
 
 TEST(WeakMemory, AStaleReadIsExplainedShrunkAndReplayed) {
   const auto program = pass_message<std::atomic<int>, release, relaxed>;
-  const std::vector<std::string> lesson{"relaxed load reads an older value",
+  const std::vector<std::string> advice{"relaxed load reads an older value",
                                         "reads the older value 0",
                                         "// The stale load.",
                                         "// The missed store.",
@@ -216,7 +216,7 @@ TEST(WeakMemory, AStaleReadIsExplainedShrunkAndReplayed) {
   for (const check::Strategy& strategy :
        std::vector<check::Strategy>{check::Random{}, check::Pct{}, Exhaustive{}}) {
     const Report report = explore("stale", program, strategy, {}, Memory::kCpp);
-    EXPECT_TRUE(says(report.text, lesson));
+    EXPECT_TRUE(says(report.text, advice));
     EXPECT_TRUE(says(report.text, {"0 preemptions"}));
 
     const std::size_t begin = report.text.find("GROVE_REPLAY='") + 14;
@@ -225,10 +225,10 @@ TEST(WeakMemory, AStaleReadIsExplainedShrunkAndReplayed) {
     const Report again = explore("stale", program, strategy, {}, Memory::kCpp);
     unsetenv("GROVE_REPLAY");
     EXPECT_EQ(again.runs, 1);
-    EXPECT_TRUE(says(again.text, lesson));
+    EXPECT_TRUE(says(again.text, advice));
   }
   std::ifstream page(std::string(std::getenv("TEST_UNDECLARED_OUTPUTS_DIR")) + "/stale.html");
-  EXPECT_TRUE(says({std::istreambuf_iterator<char>(page), {}}, lesson));
+  EXPECT_TRUE(says({std::istreambuf_iterator<char>(page), {}}, advice));
 }
 
 }  // namespace

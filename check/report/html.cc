@@ -109,8 +109,8 @@ std::string to_html(const Timeline& timeline) {
     }
   };
   add_places(timeline.evidence);
-  for (const auto& [lesson, places] : timeline.lessons) {
-    html += fmt::format("<h2>Weak memory</h2><p>{}\n", escape(lesson));
+  for (const auto& [advice, places] : timeline.advice) {
+    html += fmt::format("<h2>Weak memory</h2><p>{}\n", escape(advice));
     add_places(places);
   }
   return html + fmt::format("<h2>To replay it</h2><pre>{}</pre>\n", escape(timeline.command));

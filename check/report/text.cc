@@ -86,8 +86,8 @@ std::string to_text(const Timeline& timeline) {
     for (const Place& place : places) text += fmt::format("  {}:\n{}", place.what, stack(place));
   };
   add_places(timeline.evidence);
-  for (const auto& [lesson, places] : timeline.lessons) {
-    text += fmt::format("\n{}\n", lesson);
+  for (const auto& [advice, places] : timeline.advice) {
+    text += fmt::format("\n{}\n", advice);
     add_places(places);
   }
   return text + fmt::format("\nTo replay it:\n  {}\n", timeline.command);

@@ -18,7 +18,7 @@ using Kind = Timeline::Row::Kind;
 constexpr std::size_t kMaxWaits = 4;
 constexpr std::size_t kMaxSteps = 200;
 constexpr std::size_t kMaxLines = 5;
-constexpr std::size_t kMaxLessons = 4;
+constexpr std::size_t kMostAdvice = 4;
 
 /// The name with its class, but without the namespaces around that.
 std::string short_name(const std::string& function) {
@@ -154,10 +154,10 @@ Timeline make_timeline(const Outcome& outcome) {
   };
   timeline.evidence = places_of(failure.evidence);
   // The last are the nearest to the failure.
-  const std::span lessons(outcome.trace->lessons);
-  for (const WeakMemoryAdvice& lesson : lessons.last(std::min(lessons.size(), kMaxLessons))) {
-    timeline.lessons.emplace_back(lesson.text, places_of(lesson.evidence));
-    for (Place& place : timeline.lessons.back().second) {
+  const std::span all(outcome.trace->advice);
+  for (const WeakMemoryAdvice& advice : all.last(std::min(all.size(), kMostAdvice))) {
+    timeline.advice.emplace_back(advice.text, places_of(advice.evidence));
+    for (Place& place : timeline.advice.back().second) {
       place.lines.resize(std::min<std::size_t>(place.lines.size(), 3));
     }
   }

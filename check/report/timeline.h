@@ -52,7 +52,7 @@ struct Timeline {
   std::string message;
   std::vector<Place> evidence;
   /// Paragraphs on weak memory, each with its places.
-  std::vector<std::pair<std::string, std::vector<Place>>> lessons;
+  std::vector<std::pair<std::string, std::vector<Place>>> advice;
   std::string command;
 };
 

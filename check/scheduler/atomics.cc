@@ -93,7 +93,7 @@ std::optional<Bits> Scheduler::fail_compare(const Variable& variable, Bits expec
 
 void Scheduler::trace_spurious_failure() {
   note(Trace::Kind::kDeviation, "its weak CAS fails spuriously", threads_[current_].site);
-  outcome_.trace->lessons.push_back(
+  outcome_.trace->advice.push_back(
       {fmt::format("A compare_exchange_weak of thread {} fails although the value matches, as it "
                    "always may. Retry it, or use compare_exchange_strong.",
                    current_),
@@ -109,39 +109,39 @@ void Scheduler::trace_stale(const AtomicAccess& access, StoreId older, std::stri
   const std::string deed = fmt::format("{} {}", name(access.order), is_load ? "load" : "store");
   note(Trace::Kind::kDeviation, fmt::format("its {} {}", deed, what), access.site);
 
-  WeakMemoryAdvice lesson{
+  WeakMemoryAdvice advice{
       fmt::format("Thread {}'s {} {}, although thread {}'s {} store of {} has already run.",
                   current_, deed,
                   is_load ? "reads the older value " + value(old.value)
                           : "takes an earlier place in the variable's modification order",
                   missed.thread, name(missed.order), value(missed.value)),
       {{fmt::format("the {} is here", deed), access.site}}};
-  if (is_load) lesson.evidence.push_back({"it reads the store here", old.site});
-  lesson.evidence.push_back({"it misses the store here", missed.site});
-  if (!explain_missed_pair(missed.thread, missed.time, lesson)) {
-    lesson.text += fmt::format(
+  if (is_load) advice.evidence.push_back({"it reads the store here", old.site});
+  advice.evidence.push_back({"it misses the store here", missed.site});
+  if (!explain_missed_pair(missed.thread, missed.time, advice)) {
+    advice.text += fmt::format(
         " Thread {} has read nothing from after that store, so no release and acquire could forbid "
         "this. Making both seq_cst would, or a seq_cst fence after that store and one before this "
         "{}.",
         current_, is_load ? "load" : "store");
   }
-  outcome_.trace->lessons.push_back(std::move(lesson));
+  outcome_.trace->advice.push_back(std::move(advice));
 }
 
-/// Adds to the lesson a store and a load that would have ordered a moment of `thread` before the
+/// Adds to the advice a store and a load that would have ordered a moment of `thread` before the
 /// present. Returns false if there are none.
-bool Scheduler::explain_missed_pair(int thread, Time moment, WeakMemoryAdvice& lesson) {
+bool Scheduler::explain_missed_pair(int thread, Time moment, WeakMemoryAdvice& advice) {
   const auto pair = memory_.missed_pair(thread, moment, current_);
   if (!pair) return false;
   const WeakMemory::Store& store = memory_[pair->store];
-  lesson.text += fmt::format(
+  advice.text += fmt::format(
       " Thread {} has read a later store of thread {}, but the store is {} and the load {}, so "
       "they "
       "do not synchronise. A release store and an acquire load there would forbid this.",
       pair->load.thread, store.thread, name(store.order), name(pair->load.order));
-  lesson.evidence.push_back(
+  advice.evidence.push_back(
       {releases(store.order) ? "that store is here" : "this store should release", store.site});
-  lesson.evidence.push_back(
+  advice.evidence.push_back(
       {acquires(pair->load.order) ? "that load is here" : "this load should acquire",
        pair->load.site});
   return true;

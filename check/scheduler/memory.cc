@@ -37,9 +37,9 @@ void Scheduler::touch(const void* address, std::size_t bytes, bool is_write) {
 }
 
 void Scheduler::explain_race(const RaceDetector::Access& earlier) {
-  WeakMemoryAdvice lesson{"The orders are too weak."};
-  if (tracing() && explain_missed_pair(earlier.thread, earlier.time, lesson)) {
-    outcome_.trace->lessons.push_back(std::move(lesson));
+  WeakMemoryAdvice advice{"The orders are too weak."};
+  if (tracing() && explain_missed_pair(earlier.thread, earlier.time, advice)) {
+    outcome_.trace->advice.push_back(std::move(advice));
   }
 }
 

@@ -53,7 +53,7 @@ struct Trace {
 
   std::vector<Event> events;
   std::vector<Stack> stacks{Stack()};
-  std::vector<WeakMemoryAdvice> lessons;
+  std::vector<WeakMemoryAdvice> advice;
 };
 
 struct Failure {

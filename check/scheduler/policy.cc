@@ -15,7 +15,7 @@ bool is_ready(const Choice& choice, int thread) {
 
 /// Reconsiders the running thread once in `period` steps.
 int choose_at_random(const Choice& choice, Rng& rng, int period) {
-  if (choice.standing == RunState::kRunning && !rng.one_in(period)) return choice.current;
+  if (choice.state == RunState::kRunning && !rng.one_in(period)) return choice.current;
   return rng.pick(choice.ready);
 }
 
@@ -61,8 +61,7 @@ class PctPolicy final : public Policy {
     const bool counts = choice.ready.size() > 1;
     if (counts) ++steps_;
     // The paper has no waiting. A spinner must give way to the thread that it waits for.
-    if (choice.standing == RunState::kWaiting ||
-        (counts && std::ranges::count(demotions_, steps_))) {
+    if (choice.state == RunState::kWaiting || (counts && std::ranges::count(demotions_, steps_))) {
       priorities_[choice.current] = --lowest_;
     }
     return std::ranges::max(choice.ready, {}, [&](int thread) { return priorities_[thread]; });
@@ -96,7 +95,7 @@ class ExhaustivePolicy final : public Policy {
   }
 
   int choose(const Choice& choice) override {
-    const bool is_free = choice.standing == RunState::kGone;
+    const bool is_free = choice.state == RunState::kGone;
     const std::size_t options = choice.ready.size();
     if (options == 1 || (!is_free && spent_ >= bound_)) return choice.natural;
     const std::size_t taken = branch(options);

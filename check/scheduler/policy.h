@@ -21,7 +21,7 @@ enum class RunState {
 
 struct Choice {
   int current;
-  RunState standing;
+  RunState state;
   std::span<const int> ready;  ///< Ascending, and never empty.
   int natural;                 ///< The current thread if it is ready, or else the next in turn.
   std::span<const Position> positions;  ///< By thread.

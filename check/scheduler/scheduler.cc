@@ -99,29 +99,29 @@ void Scheduler::leave() {
 }
 
 /// The next thread to run: the main thread if no other is left.
-int Scheduler::choose(RunState standing, const check::Step* step) {
+int Scheduler::choose(RunState state, const check::Step* step) {
   if (!script_.empty()) {
     if (const std::optional<int> next = follow_script(step)) return *next;
   }
   // A policy may starve a thread, but only a fair schedule proves a livelock.
   const bool is_planned = outcome_.steps < halfway_;
   std::span<const int> ready = ready_;
-  if (standing == RunState::kWaiting && ready_.size() > 1) {
+  if (state == RunState::kWaiting && ready_.size() > 1) {
     others_ = ready_;
     std::erase(others_, current_);
     ready = others_;
   }
   int natural = current_;
-  if (standing != RunState::kRunning) {
+  if (state != RunState::kRunning) {
     const auto after = std::ranges::upper_bound(ready, current_);
     natural = ready.empty() ? 0 : after == ready.end() ? ready.front() : *after;
   }
   const int next = is_planned && !ready.empty()
-                       ? policy_->choose({current_, standing, ready, natural, positions_})
+                       ? policy_->choose({current_, state, ready, natural, positions_})
                        : natural;
   if (next != current_) {
     std::vector<Slice>& slices = outcome_.plan.slices;
-    const bool preempts = standing == RunState::kRunning;
+    const bool preempts = state == RunState::kRunning;
     if (current_ != 0) slices.push_back({current_, preempts ? positions_[current_] : kEnd});
     if (next != natural) slices_needed_ = slices.size() + 1;
     if (preempts) ++outcome_.preemptions;

@@ -171,7 +171,7 @@ class Scheduler {
   // Taking turns, in scheduler.cc.
   void take(const check::Step& step);
   void leave();
-  int choose(RunState standing, const check::Step* step);
+  int choose(RunState state, const check::Step* step);
   std::optional<int> follow_script(const check::Step* step);
   void switch_to(int thread);
   void begin_turn();
@@ -190,7 +190,7 @@ class Scheduler {
             WeakMemory::StoreId newest);
   void trace_stale(const AtomicAccess& access, WeakMemory::StoreId older, std::string_view what);
   void trace_spurious_failure();
-  bool explain_missed_pair(int thread, Time moment, WeakMemoryAdvice& lesson);
+  bool explain_missed_pair(int thread, Time moment, WeakMemoryAdvice& advice);
 
   // The trace, in tracing.cc.
   void trace_step(const check::Step& step);

@@ -5,8 +5,8 @@
 
 #include "check/dictionary/adapter.h"
 #include "check/dictionary/generator.h"
+#include "check/dictionary/scenario_runner.h"
 #include "check/dictionary/shrink.h"
-#include "check/dictionary/stage.h"
 #include "check/dictionary/trial_sources.h"
 #include "lectures/harness/lab.h"
 #include "lectures/harness/probes.h"
@@ -65,9 +65,9 @@ bool run_trials(const Lab::Check& check, Subject subject, std::uint64_t budget,
   current_stage = check.stage;
   const checker::Settings& settings = lab::settings();
   const checker::Subject erased = checker::subject_of<Guarded>(check.claim);
-  checker::Stage stage(erased, kRunSteps);
+  checker::ScenarioRunner runner(erased, kRunSteps);
   const auto fail = [&](const checker::Counterexample& failure, const std::string& found) {
-    report(stage.program(failure.scenario), failure.outcome, check.claim,
+    report(runner.program(failure.scenario), failure.outcome, check.claim,
            check.claim + ": " + to_text(failure.scenario), found);
     return false;
   };
@@ -75,7 +75,7 @@ bool run_trials(const Lab::Check& check, Subject subject, std::uint64_t budget,
   if (settings.replay) {
     const checker::Scenario scenario =
         checker::parse_scenario(settings.replay->subject.substr(check.claim.size() + 1));
-    const checker::Outcome outcome = replay(stage.program(scenario), settings.replay->plan);
+    const checker::Outcome outcome = replay(runner.program(scenario), settings.replay->plan);
     return !outcome.failure || fail({scenario, outcome}, "Replayed.");
   }
   checker::Rng rng(settings.seed + check.stage);
@@ -90,11 +90,12 @@ bool run_trials(const Lab::Check& check, Subject subject, std::uint64_t budget,
     trial.scenario.rules.memory = memory_of(check.stage);
     if (spent >= without_stale_reads * settings.soak)
       trial.policy = with_stale_reads(std::move(trial.policy), rng.next());
-    checker::Findings found = search(stage.program(trial.scenario), *trial.policy, kStepsForATrial);
+    checker::Findings found =
+        search(runner.program(trial.scenario), *trial.policy, kStepsForATrial);
     spent += found.steps;
     if (!found.failed) continue;
     checker::Counterexample failure{std::move(trial.scenario), std::move(*found.failed)};
-    if (!failure.outcome.failure->message.starts_with(kMissing)) failure = shrink(stage, failure);
+    if (!failure.outcome.failure->message.starts_with(kMissing)) failure = shrink(runner, failure);
     return fail(failure, "Found in scenario " + std::to_string(number + 1) + ", and shrunk.");
   }
   return true;

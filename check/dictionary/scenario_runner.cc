@@ -1,4 +1,4 @@
-#include "check/dictionary/stage.h"
+#include "check/dictionary/scenario_runner.h"
 
 #include <fmt/format.h>
 
@@ -11,7 +11,7 @@
 
 namespace grove::detail::checker {
 
-Program Stage::program(const Scenario& scenario) {
+Program ScenarioRunner::program(const Scenario& scenario) {
   const auto check_methods = [&](const Calls& calls) {
     for (const check::Call& call : calls) {
       if (subject_.has(call.method)) continue;
@@ -25,7 +25,7 @@ Program Stage::program(const Scenario& scenario) {
           [this, &scenario](const Outcome& outcome) { return judge(outcome, scenario.rules); }};
 }
 
-void Stage::perform(const Scenario& scenario) {
+void ScenarioRunner::perform(const Scenario& scenario) {
   if (const Pause pause; pause) history_.clear();
   final_size_.reset();
   threads_ = scenario.threads.size() + 1;
@@ -58,7 +58,7 @@ void Stage::perform(const Scenario& scenario) {
   subject_.destroy(dictionary);
 }
 
-void Stage::perform(void* dictionary, const Calls& calls) {
+void ScenarioRunner::perform(void* dictionary, const Calls& calls) {
   for (const check::Call& call : calls) {
     std::size_t index = 0;
     if (const Pause scheduler; scheduler) {
@@ -85,12 +85,12 @@ void Stage::perform(void* dictionary, const Calls& calls) {
   }
 }
 
-EventCounts Stage::read_events(void* dictionary) const {
+EventCounts ScenarioRunner::read_events(void* dictionary) const {
   const Pause unscheduled;
   return subject_.events != nullptr ? subject_.events(dictionary) : EventCounts();
 }
 
-bool Stage::happens_before(std::size_t first, std::size_t second) const {
+bool ScenarioRunner::happens_before(std::size_t first, std::size_t second) const {
   const check::Operation& a = history_[first];
   const check::Operation& b = history_[second];
   return a.returned < b.invoked &&
@@ -99,7 +99,7 @@ bool Stage::happens_before(std::size_t first, std::size_t second) const {
 }
 
 /// By the last `entries()` of the main thread, unless an update came after that.
-std::optional<Failure> Stage::judge_size() const {
+std::optional<Failure> ScenarioRunner::judge_size() const {
   for (auto last = history_.rbegin(); final_size_ && last != history_.rend(); ++last) {
     if (last->thread != 0 || is_update(last->call.method)) break;
     if (last->call.method != check::Method::kEntries) continue;
@@ -112,7 +112,7 @@ std::optional<Failure> Stage::judge_size() const {
 }
 
 /// A run without deviations is sequentially consistent, and is always judged strictly.
-std::optional<Failure> Stage::judge(const Outcome& outcome, Rules rules) const {
+std::optional<Failure> ScenarioRunner::judge(const Outcome& outcome, Rules rules) const {
   check::Linearizability verdict = check::linearizable(history_);
   if (verdict) return judge_size();
   if (!rules.strict && !outcome.plan.deviations.empty()) {

@@ -15,12 +15,12 @@
 namespace grove::detail::checker {
 
 /// Performs scenarios on new instances of one class, and judges their histories.
-class Stage {
+class ScenarioRunner {
  public:
-  Stage(const Subject& subject, std::uint64_t run_steps)
+  ScenarioRunner(const Subject& subject, std::uint64_t run_steps)
       : subject_(subject), run_steps_(run_steps) {}
 
-  /// Returns a program that performs the scenario. This stage and the scenario must outlive it.
+  /// Returns a program that performs the scenario. This runner and the scenario must outlive it.
   /// Throws std::invalid_argument if the class lacks a method.
   Program program(const Scenario& scenario);
 
