@@ -22,8 +22,7 @@ const Names kField = {kOcc,        kElim,     "lf-abtree-paper", "c-ist-paper",
 constexpr unsigned kPapersThreads = 144;
 
 Readings updating(Study& study, const Names& structures, double exponent) {
-  return study.throughput(
-      {structures, {setbench(100, exponent)}, study.up_to_many(kPapersThreads), 1, kFourXeons});
+  return study.scaling({structures, {setbench(100, exponent)}, {kPapersThreads}, 1, kFourXeons});
 }
 
 Readings with_many(Study& study, const Names& structures, const Workload& workload,

@@ -112,11 +112,11 @@ const Claimed kC3({
            "last. An optimistic read writes nothing, so the lines stay in every cache.",
     .study =
         [](Study& study) {
-          const Readings run = study.throughput({{"catree", "catree-opt-paper", "catree-lf"},
-                                                 {reading(99, 20'000)},
-                                                 study.up_to_many(64),
-                                                 kAdapting,
-                                                 kCaMachine});
+          const Readings run = study.scaling({{"catree", "catree-opt-paper", "catree-lf"},
+                                              {reading(99, 20'000)},
+                                              {64},
+                                              kAdapting,
+                                              kCaMachine});
           study.check("Optimistic over plain", run.mops("catree-opt-paper") / run.mops("catree"),
                       at_least(1.5), "far ahead");
           study.plot(run.scaling());
@@ -138,23 +138,22 @@ const Claimed kC4({
         "is only a read. At range 200 the threads seldom meet, so the lead is small.",
     .study =
         [](Study& study) {
-          const Threads threads = study.up_to_many(64);
+          constexpr unsigned kThreads = 64;
           for (const std::uint64_t range : {20, 200}) {
             const Workload updates = reading(0, range);
             const Readings run =
-                study.throughput({{"catree", "catree-opt-paper", "catree-rw", "catree-lf"},
-                                  {updates},
-                                  threads,
-                                  kAdapting,
-                                  kCaMachine});
+                study.scaling({{"catree", "catree-opt-paper", "catree-rw", "catree-lf"},
+                               {updates},
+                               {kThreads},
+                               kAdapting,
+                               kCaMachine});
             study.check(fmt::format("Range {}: over the best other variant", range),
                         least(ratios(run.mops("catree-lf"),
                                      {run.mops("catree"), run.mops("catree-opt-paper"),
                                       run.mops("catree-rw")})),
                         over(1), "the best");
-            const Readings watched =
-                study.watch("catree-lf", updates, Threads(7, threads.back()),
-                            study.scaled(3e4, 1e6), threads.back(), kCaMachine);
+            const Readings watched = study.watch("catree-lf", updates, Threads(7, kThreads),
+                                                 study.scaled(3e4, 1e6), kThreads, kCaMachine);
             study.check(fmt::format("Range {}: the share converted", range),
                         watched.get("lock_free_share").part(2, 5), over(0.9));
             study.plot(run.scaling());

@@ -106,8 +106,7 @@ const Claimed kT3({
           study.check("Steps of Chromatic6 over Chromatic", found.values()[1] / found.values()[0],
                       under(0.5));
           const Workload updates = update_workload(Universe::range(20'000), 100);
-          const Readings run = study.throughput(
-              {{"chromatic-paper", "chromatic6"}, {updates}, study.up_to_many(128)});
+          const Readings run = study.scaling({{"chromatic-paper", "chromatic6"}, {updates}, {128}});
           study.check("Throughput of Chromatic6 over Chromatic",
                       run.mops("chromatic6") / run.mops("chromatic-paper"), at_least(1), "faster");
           study.plot({"Random updates", "Violations allowed", "Steps for each update", {found}});
@@ -141,8 +140,8 @@ const Claimed kT4({
           mixed.name = "20% inserts, 10% erases";
           mixed.share(Operation::kInsert) = 0.2;
           mixed.share(Operation::kErase) = 0.1;
-          const Readings run = study.throughput(
-              {{"chromatic-paper", "chromatic6", "locked-malloc"}, {mixed}, study.up_to_many(128)});
+          const Readings run =
+              study.scaling({{"chromatic-paper", "chromatic6", "locked-malloc"}, {mixed}, {128}});
           study.check("Chromatic over the locked tree",
                       run.mops("chromatic-paper") / run.mops("locked-malloc"), at_least(4),
                       "far ahead");

@@ -243,11 +243,8 @@ const Claimed kI6({
            "search reads. The multicounter spreads the additions over a line for each core.",
     .study =
         [](Study& study) {
-          const Readings run = study.throughput({{kIst, "c-ist-one-counter"},
-                                                 {holding(500'000, 40)},
-                                                 study.up_to_many(kIstThreads),
-                                                 1,
-                                                 kIstMachine});
+          const Readings run = study.scaling(
+              {{kIst, "c-ist-one-counter"}, {holding(500'000, 40)}, {kIstThreads}, 1, kIstMachine});
           study.check("One counter over the multicounter",
                       run.mops("c-ist-one-counter") / run.mops(kIst), under(0.5), "0.15 to 0.33");
           study.plot(run.scaling());

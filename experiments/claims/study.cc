@@ -15,6 +15,8 @@ namespace {
 constexpr unsigned kMany = 32;
 /// The operations in a quick trial of either simulator. Whole batches, so that both run the same.
 constexpr double kWindow = 40 * Batch::kCapacity;
+/// How many times as long it is at full scale.
+constexpr int kFullLength = 20;
 constexpr unsigned kSocket = model::Topology().cores_per_socket;
 
 /// No tree with its paper's parameters takes under 32 bytes a key.
@@ -97,14 +99,6 @@ Finding Study::of(const Claim& claim, const Host& host, Scale scale, const Answe
   return std::move(study.finding_);
 }
 
-Threads Study::up_to_many(unsigned in_paper) const {
-  Threads threads =
-      scaled<Threads>({1, kSocket}, {1, kSocket / 2, kSocket, 2 * kSocket, 4 * kSocket});
-  std::erase_if(threads, [&](unsigned count) { return count >= in_paper; });
-  threads.push_back(in_paper);
-  return threads;
-}
-
 std::uint64_t Study::keys(std::uint64_t quick, std::uint64_t in_paper, double bytes_per_key) const {
   const double millions = static_cast<double>(host_.machine.memory_bytes) / 2 / bytes_per_key / 1e6;
   const std::uint64_t fit = static_cast<std::uint64_t>(std::max(millions, 1.0)) * 1'000'000;
@@ -119,6 +113,15 @@ Readings Study::throughput(const Grid& grid) {
   return can_measure(std::ranges::max(grid.threads)) ? measure(grid) : simulate(grid);
 }
 
+Readings Study::scaling(Grid grid) {
+  const unsigned in_paper = grid.threads.at(0);
+  grid.threads = scaled<Threads>({1, kSocket}, {1, kSocket / 2, kSocket, 2 * kSocket, 4 * kSocket});
+  std::erase_if(grid.threads, [&](unsigned count) { return count >= in_paper; });
+  grid.threads.push_back(in_paper);
+  if (can_measure(in_paper)) return measure(grid);
+  return simulate(grid, scaled<Arguments>({}, {{"fewer_threads_shorter", kFullLength}}));
+}
+
 Readings Study::measure(const Grid& grid) { return measure(grid, Instrument::kClock); }
 
 Readings Study::measure(const Grid& grid, Instrument instrument) {
@@ -129,7 +132,7 @@ Readings Study::measure(const Grid& grid, Instrument instrument) {
 
 Readings Study::simulate(const Grid& grid, const Arguments& changes) {
   Arguments arguments = changes;
-  const double effort = grid.effort * scaled(1, 20);
+  const double effort = grid.effort * scaled(1, kFullLength);
   arguments.insert({{"trials", 5},
                     {"operations", std::round(effort * kWindow)},
                     {"operations_per_core", std::round(effort * 90)},
@@ -161,7 +164,7 @@ Readings Study::valgrind(const Grid& grid, std::uint64_t cache_bytes) {
   const Arguments arguments = {{"cache_bytes", bytes},
                                {"warm_up", bytes / 64},
                                {"trials", 5},
-                               {"operations", grid.effort * scaled(1, 20) * kWindow}};
+                               {"operations", grid.effort * scaled(1, kFullLength) * kWindow}};
   return ask(job_of(Instrument::kValgrind, "time", grid, arguments), true);
 }
 

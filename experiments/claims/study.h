@@ -80,8 +80,6 @@ class Study {
     return scale_ == Scale::kQuick ? quick : full;
   }
 
-  /// Thread counts from one to the paper's, at every scale. A quick run has few between.
-  Threads up_to_many(unsigned in_paper) const;
   /// At full scale, as many keys as the paper has or half of the memory holds.
   std::uint64_t keys(std::uint64_t quick, std::uint64_t in_paper, double bytes_per_key) const;
 
@@ -93,6 +91,9 @@ class Study {
 
   /// Throughput: measured if it can be, and otherwise simulated.
   Readings throughput(const Grid& grid);
+  /// The same for a grid with the paper's one thread count, at which the claim is judged. Smaller
+  /// counts are added for the plot. On the model, those keep the length of a quick run.
+  Readings scaling(Grid grid);
   Readings measure(const Grid& grid);
   Readings simulate(const Grid& grid, const Arguments& changes = {});
   /// `llc_misses` on one thread: from the hardware counters if there are any and the run can afford

@@ -79,8 +79,8 @@ const Claimed kV1({
 });
 
 /// What both this machine and the model run.
-Grid clocked_grid(Study& study) {
-  const auto universe = Universe::range(study.scaled(200'000, 1'000'000));
+Grid clocked_grid(Study& study, std::uint64_t range) {
+  const auto universe = Universe::range(range);
   Grid grid{{"locked", "treap", "chromatic", "relaxed-avl", "catree", "catree-opt", "c-ist",
              "lf-abtree", "lf-abtree-paper", "occ-abtree", "occ-abtree-paper", "p-occ-abtree"},
             {update_workload(universe, 10), update_workload(universe, 100)},
@@ -90,6 +90,8 @@ Grid clocked_grid(Study& study) {
   if (grid.threads.size() == 1) study.lacks("With one CPU, two threads cannot be measured.");
   return grid;
 }
+
+Grid clocked_grid(Study& study) { return clocked_grid(study, study.scaled(200'000, 1'000'000)); }
 
 const Claimed kV2({
     .id = "V2",
@@ -171,46 +173,87 @@ const Claimed kV3({
         },
 });
 
+/// For each pair of structures, by how many per cent their ratio on the model differs from that on
+/// the clock. `biases` has the model's throughput over the clock's, for each structure.
+std::vector<double> errors_of_pairs(const std::vector<double>& biases) {
+  std::vector<double> errors;
+  for (std::size_t i = 0; i < biases.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      errors.push_back(100 * (std::max(biases[i] / biases[j], biases[j] / biases[i]) - 1));
+    }
+  }
+  return errors;
+}
+
+Estimate simulated(double figure) { return {{figure}, Instrument::kModel}; }
+
+const Arguments kThisMachine = {{"calibrated", 1}};
+
+void compare_with_clock(Study& study, const Grid& grid) {
+  const Readings clock = study.measure(grid);
+  const Readings here = study.simulate(grid, kThisMachine);
+  const Readings xeon = study.simulate(grid);
+  for (std::size_t i = 0; i < grid.workloads.size(); ++i) {
+    for (const unsigned threads : grid.threads) {
+      const std::string point = fmt::format("Range {}, {}, x{}", grid.workloads[i].universe->size,
+                                            grid.workloads[i].name, threads);
+      Figure figure{.title = point,
+                    .y = "The model's throughput over the clock's",
+                    .bars = {"calibrated", "as a Xeon"}};
+      std::vector<double> calibrated;
+      std::vector<double> as_xeon;
+      for (const std::string& name : grid.structures) {
+        const double real = clock.mops(name, threads, i).value();
+        calibrated.push_back(here.mops(name, threads, i).value() / real);
+        as_xeon.push_back(xeon.mops(name, threads, i).value() / real);
+        figure.add(name, {simulated(calibrated.back()), simulated(as_xeon.back())});
+      }
+      const std::vector<double> errors = errors_of_pairs(calibrated);
+      study.show(point + ": median error of a pair, %", simulated(median(errors)), "0");
+      study.check(point + ": worst error of a pair, %", simulated(std::ranges::max(errors)),
+                  at_most(35));
+      study.show(point + ": median error as a Xeon, %",
+                 simulated(median(errors_of_pairs(as_xeon))));
+      study.plot(figure);
+    }
+  }
+}
+
+/// What one thread loses to copying paths, which decides P6.
+void compare_cost_of_copying(Study& study) {
+  const Grid grid{{"seq-treap", "treap"}, {batch_workload(1'000'000)}, {1}, 0.5};
+  const auto show = [&](const char* source, const Readings& run) {
+    study.show(fmt::format("Path copying over the sequential treap, {}", source),
+               run.mops("treap") / run.mops("seq-treap"));
+  };
+  show("on the clock", study.measure(grid));
+  const Readings here = study.simulate(grid, kThisMachine);
+  show("calibrated", here);
+  show("as a Xeon", study.simulate(grid));
+  for (const char* name : {"gigahertz", "shared_bytes", "shared_hit", "memory"}) {
+    study.show(fmt::format("Calibration: {}", name), here.get(fmt::format("given_{}", name)));
+  }
+}
+
 const Claimed kV4({
     .id = "V4",
     .title = "The model's ratios are this machine's",
     .paper = "This machine runs the same structures on the same workloads.",
     .criterion = "At one and at two threads, the ratio between any two structures is within 35% of "
                  "the measured one.",
-    .setup = "The runs are those of V2. The error of a pair is the factor by which its two ratios "
-             "differ, whichever is greater.",
-    .why = "The model has the parameters of the papers' Xeons, and not of this machine, whose "
-           "caches and instruction rate may be very different. It also overlaps loads by a simple "
-           "rule, where a processor speculates far across branches and operations. The errors are "
-           "greatest between structures that spend their time in different ways: in misses, as the "
-           "binary trees do, or in instructions and stores, as path copying does.",
+    .setup = "The model is calibrated: it takes this machine's cache sizes and latencies, as small "
+             "loops measure them. The same runs with the Xeon's parameters are shown beside it. "
+             "One range of keys fits a core's own caches, and the other is that of V2. The error "
+             "of a pair is the factor by which its two ratios differ, whichever is greater.",
+    .why = "A ratio belongs to a machine. Where misses are slow or the shared cache is small, the "
+           "binary trees fall further behind the wide ones, and copying costs less beside the "
+           "search. What calibration leaves is the model's own error, such as its simple rule for "
+           "overlapping loads, and the change in the machine between one measurement and the next.",
     .study =
         [](Study& study) {
-          const Grid grid = clocked_grid(study);
-          const Readings model = study.simulate(grid);
-          const Readings clock = study.measure(grid);
-          const auto simulated = [](double x) { return Estimate({x}, Instrument::kModel); };
-          for (std::size_t i = 0; i < grid.workloads.size(); ++i) {
-            for (const unsigned threads : grid.threads) {
-              const std::string point = fmt::format("{}, x{}", grid.workloads[i].name, threads);
-              Figure figure{.title = point, .y = "The model's throughput over the clock's"};
-              std::vector<double> biases;
-              std::vector<double> errors;
-              for (const std::string& name : grid.structures) {
-                const double bias =
-                    model.mops(name, threads, i).value() / clock.mops(name, threads, i).value();
-                for (const double other : biases) {
-                  errors.push_back(100 * (std::max(bias / other, other / bias) - 1));
-                }
-                biases.push_back(bias);
-                figure.add(name, {simulated(bias)});
-              }
-              study.show(point + ": median error of a pair, %", simulated(median(errors)), "0");
-              study.check(point + ": worst error of a pair, %", simulated(std::ranges::max(errors)),
-                          at_most(35));
-              study.plot(figure);
-            }
-          }
+          compare_with_clock(study, clocked_grid(study, 10'000));
+          compare_with_clock(study, clocked_grid(study));
+          compare_cost_of_copying(study);
         },
 });
 

@@ -263,6 +263,27 @@ TEST(Machine, ObeysCgroupsVersion1) {
   EXPECT_EQ(usable_cpus(root), 1);
 }
 
+TEST(Machine, KnowsTheDataCachesOfItsOwnCpu) {
+  const std::string index =
+      "/sys/devices/system/cpu/cpu" + std::to_string(allowed_cpus().front()) + "/cache/index";
+  const std::string root = machine_with({
+      {index + "0/level", "1\n"},
+      {index + "0/type", "Instruction\n"},
+      {index + "0/size", "32K\n"},
+      {index + "1/level", "1\n"},
+      {index + "1/type", "Data\n"},
+      {index + "1/size", "48K\n"},
+      {index + "2/level", "2\n"},
+      {index + "3/level", "3\n"},
+      {index + "3/type", "Unified\n"},
+      {index + "3/size", "32768K\n"},
+  });
+  EXPECT_EQ(cache_bytes(1, root), 48 << 10);
+  EXPECT_EQ(cache_bytes(2, root), std::nullopt) << "its size is not given";
+  EXPECT_EQ(cache_bytes(3, root), 32 << 20);
+  EXPECT_EQ(cache_bytes(4, root), std::nullopt);
+}
+
 TEST(Machine, HasAllThatIsFreeWithoutCgroups) {
   const std::string root = machine_with({{"/proc/meminfo", "MemAvailable:   800 kB\n"}});
   EXPECT_EQ(available_memory(root), 800 * 1024);

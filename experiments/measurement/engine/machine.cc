@@ -154,6 +154,21 @@ unsigned usable_cores() {
   return std::min(usable_cpus(), static_cast<unsigned>(cores.size()));
 }
 
+// On an EPYC, sysconf() gives the sum of all the package's last-level caches, of which a core can
+// use only one.
+std::optional<std::uint64_t> cache_bytes(unsigned level, const std::string& root) {
+  for (unsigned index = 0;; ++index) {
+    const std::string folder = fmt::format("{}/sys/devices/system/cpu/cpu{}/cache/index{}/", root,
+                                           allowed_cpus().front(), index);
+    const auto its_level = number(field(folder + "level"));
+    if (!its_level) return std::nullopt;
+    if (its_level != level || field(folder + "type") == "Instruction") continue;
+    if (const auto kilobytes = number(field(folder + "size")); kilobytes > 0) {
+      return *kilobytes * 1024;
+    }
+  }
+}
+
 std::uint64_t memory_limit(const std::string& root) {
   std::uint64_t most = physical_memory();
   for (const std::string& folder : cgroup_folders(root, "memory")) {

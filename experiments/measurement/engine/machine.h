@@ -38,6 +38,9 @@ unsigned usable_cpus(const std::string& root = "");
 /// The same, not counting a core's second hardware thread.
 unsigned usable_cores();
 
+/// The size of the data cache at that level, counting from 1, that one CPU can use.
+std::optional<std::uint64_t> cache_bytes(unsigned level, const std::string& root = "");
+
 /// The physical memory, or a cgroup's limit if that is less.
 std::uint64_t memory_limit(const std::string& root = "");
 

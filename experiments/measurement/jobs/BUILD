@@ -1,5 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
-load("//experiments:defs.bzl", "UNTIMED_COPTS")
+load("//experiments:defs.bzl", "NO_AVX512", "UNTIMED_COPTS")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_test")
 
 package(default_visibility = ["//experiments:__subpackages__"])
 
@@ -22,6 +23,25 @@ cc_library(
 )
 
 cc_library(
+    name = "calibration",
+    srcs = ["calibration.cc"],
+    hdrs = ["calibration.h"],
+    copts = ["-O2"] + NO_AVX512,
+    deps = [
+        ":job",
+        "//core:backoff",
+        "//core:cache_line",
+        "//core:huge_page",
+        "//experiments/measurement/engine",
+        "//experiments/measurement/engine:machine",
+        "//experiments/measurement/engine:prefilled_structure",
+        "//experiments/measurement/model:parameters",
+        "//experiments/workload",
+        "//persistent:file",
+    ],
+)
+
+cc_library(
     name = "runner",
     srcs = [
         "runner.cc",
@@ -33,6 +53,7 @@ cc_library(
     ],
     copts = UNTIMED_COPTS,
     deps = [
+        ":calibration",
         ":job",
         "//experiments:console",
         "//experiments:process",
@@ -40,4 +61,10 @@ cc_library(
         "//experiments/measurement/engine:machine",
         "//experiments/workload/files:text",
     ],
+)
+
+grove_test(
+    name = "calibration_test",
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+    deps = [":calibration"],
 )

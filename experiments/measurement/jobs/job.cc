@@ -47,9 +47,12 @@ bool Job::needs_quiet() const {
 double Job::seconds() const {
   double operations = 0;
   for (const unsigned cores : threads.empty() ? std::vector{1U} : threads) {
-    operations += argument("warm_up", 0) + cores * argument("warm_up_per_core", 0) +
-                  std::max(argument("operations", 0), cores * argument("operations_per_core", 0)) *
-                      argument("trials", 1);
+    const double trial =
+        std::max(argument("operations", 0), cores * argument("operations_per_core", 0));
+    const bool is_short = !threads.empty() && cores < std::ranges::max(threads);
+    operations += (argument("warm_up", 0) + cores * argument("warm_up_per_core", 0) +
+                   trial * argument("trials", 1)) /
+                  (is_short ? argument("fewer_threads_shorter", 1) : 1);
   }
   operations *= size_of(workloads);
   const double points = size_of(structures) * size_of(workloads) * size_of(threads);

@@ -48,6 +48,9 @@ struct Job {
 
   /// Whether other work on the machine would change its result.
   bool needs_quiet() const;
+  /// Whether the model is to imitate this machine. Its worker then gets the figures of
+  /// calibration.h as further arguments.
+  bool is_calibrated() const { return count("calibrated") != 0; }
   /// Rough guesses, for the time left and for how many jobs may run at once.
   double seconds() const;
   double bytes() const;

@@ -7,9 +7,11 @@
 #include <filesystem>
 #include <list>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
 #include "experiments/measurement/engine/machine.h"
+#include "experiments/measurement/jobs/calibration.h"
 #include "experiments/measurement/jobs/wire.h"
 #include "experiments/support/console.h"
 #include "experiments/support/process.h"
@@ -84,15 +86,19 @@ void run_jobs(const std::vector<Job>& jobs,
   double total = 0;
   for (const Job& job : jobs) total += weight(job);
 
-  // The longest first, so that the last to end is short. Those that need quiet come after the rest.
+  // The longest first, so that the last to end is short. Those that need quiet come after the rest,
+  // and the calibrated ones just before them, so that both see the machine in much the same state.
   std::vector<std::size_t> order(jobs.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t index) {
-    return std::pair(jobs[index].needs_quiet(), -jobs[index].seconds());
+    return std::tuple(jobs[index].needs_quiet(), jobs[index].is_calibrated(),
+                      -jobs[index].seconds());
   });
 
   std::list<Running> running;
+  Arguments calibration;
   const auto has_room = [&](const Job& job) {
+    if (job.is_calibrated() && calibration.empty()) return running.empty();
     double bytes = job.bytes();
     for (const Running& each : running) bytes += jobs[each.index].bytes();
     return running.empty() || (!job.needs_quiet() && running.size() < cpus && bytes < memory);
@@ -101,7 +107,12 @@ void run_jobs(const std::vector<Job>& jobs,
   double done = 0;
   for (auto next = order.begin(); next != order.end() || !running.empty();) {
     for (; next != order.end() && has_room(jobs[*next]); ++next) {
-      running.emplace_back(*next, jobs[*next]);
+      Job job = jobs[*next];
+      if (job.is_calibrated()) {
+        if (calibration.empty()) calibration = calibrate();
+        job.arguments.insert(calibration.begin(), calibration.end());
+      }
+      running.emplace_back(*next, job);
     }
     line.show(done / total, jobs[running.back().index].summary());
     const pid_t id = Process::next_to_end();

@@ -4,6 +4,12 @@ load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_test")
 
 package(default_visibility = ["//experiments:__subpackages__"])
 
+# For code that runs at each access of the simulated program.
+HOT_COPTS = NO_AVX512 + [
+    "-fno-stack-protector",
+    "-fomit-frame-pointer",
+]
+
 cc_library(
     name = "parameters",
     hdrs = ["parameters.h"],
@@ -30,7 +36,7 @@ cc_library(
         "memory.h",
         "multicore.h",
     ],
-    copts = NO_AVX512,
+    copts = HOT_COPTS,
     deps = [
         ":parameters",
         "//check/scheduler:seam",
@@ -58,6 +64,7 @@ cc_library(
         "medium.cc",
     ],
     hdrs = ["hooks.h"],
+    copts = HOT_COPTS,
     linkopts = ["-Wl,--wrap=" + symbol for symbol in WRAPPED],
     deps = [
         ":model",

@@ -65,6 +65,10 @@ class Cache {
     return {set[0] = Entry{line}, false, carried.line};
   }
 
+  [[gnu::always_inline]] void expect(LineId line) const {
+    __builtin_prefetch(&entries_[(line & set_mask_) * ways_]);
+  }
+
   /// Calls `visit` with each line. Using them in this order makes another cache like this one.
   template <class Visitor>
   void for_each(Visitor visit) const {

@@ -21,8 +21,8 @@ namespace grove::detail::model {
 class Dependences {
  public:
   [[gnu::always_inline]] bool must_wait(const void* instruction, const void* address) {
-    KnownDependence& habit =
-        habits_[reinterpret_cast<std::uintptr_t>(instruction) % habits_.size()];
+    const auto place = static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(instruction));
+    KnownDependence& habit = habits_[place / kShortestCall % habits_.size()];
     const auto at = static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(address));
     if (std::exchange(habit.address, at) == at) return false;
     const std::uint32_t distance = at - std::exchange(previous_, at);
@@ -37,6 +37,9 @@ class Dependences {
     std::uint32_t address;
     std::array<std::uint32_t, 2> distances;  ///< Two, because a loop's first round differs.
   };
+
+  /// Two calls of a hook, with their arguments, lie at least this many bytes apart.
+  static constexpr std::uint32_t kShortestCall = 8;
 
   std::uint32_t previous_ = 0;
   std::array<KnownDependence, 4093> habits_{};  // A prime.

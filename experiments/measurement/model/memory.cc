@@ -16,6 +16,7 @@ Memory::Memory(unsigned cores, const Parameters& parameters)
     second_.emplace_back(parameters.second);
     first_tlb_.emplace_back(parameters.first_tlb);
     second_tlb_.emplace_back(parameters.second_tlb);
+    sockets_.at(core) = static_cast<std::uint8_t>(core / parameters.topology.cores_per_socket);
     if (socket_of(core) == shared_.size()) {
       shared_.emplace_back(parameters.shared);
       cores_of_socket_.emplace_back();
@@ -28,8 +29,9 @@ bool Memory::use_second(unsigned core, LineId line) {
   const auto [entry, was_there, evicted] = second_[core].use(line);
   if (evicted == 0) return was_there;
   if (Line& gone = directory(evicted); gone.cores[core]) {
-    gone.cores.reset(core);
-    if (std::exchange(gone.dirty, false)) use_shared(socket_of(core), evicted);
+    gone.cores[core] = false;
+    if (gone.dirty) use_shared(socket_of(core), evicted);
+    gone.dirty = false;
   }
   return false;
 }
@@ -70,7 +72,7 @@ Miss Memory::fetch(unsigned core, LineId line, bool write) {
     state.cores.reset();
     state.sockets = 0;
   }
-  state.cores.set(core);
+  state.cores[core] = true;
   state.dirty = write;
   state.used = true;
   use_shared(socket, line);
@@ -80,8 +82,7 @@ Miss Memory::fetch(unsigned core, LineId line, bool write) {
 
 // The upper levels of the page table are few, and are taken to be in the processor's own caches of
 // them. The last level is loaded like any data, and so takes room from it.
-Memory::Translation Memory::translate(unsigned core, PageId page) {
-  if (first_tlb_[core].use(page).was_there) return {};
+Memory::Translation Memory::translate_slowly(unsigned core, PageId page) {
   if (second_tlb_[core].use(page).was_there) return {parameters_.second_tlb_hit};
   const LineId entry = entry_of(page);
   const bool is_near = directory(entry).cores[core] && use_second(core, entry);

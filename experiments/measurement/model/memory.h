@@ -13,6 +13,7 @@
 
 #pragma once
 
+#include <array>
 #include <bitset>
 #include <cstdint>
 #include <vector>
@@ -43,14 +44,13 @@ struct Miss {
 /// The directory's entry for a line. A cache's copy is valid only if this says so.
 struct Line {
   std::bitset<kMaxCores> cores;
-  std::uint8_t sockets;  ///< A bit for each shared cache.
-  bool dirty;            ///< Its one core has written it.
-  bool used;
-
-  // For Multicore, which makes cores queue for it.
-  std::uint8_t last_waiter;  ///< One more than its number, or 0.
-  Cycles busy_until;
+  Cycles busy_until : 46;  ///< Until then it is changing hands, and Multicore makes cores queue.
+  bool dirty : 1;          ///< Its one core has written it.
+  bool used : 1;
+  std::uint8_t sockets;      ///< A bit for each shared cache.
+  std::uint8_t last_waiter;  ///< One more than the number of the last core in its queue, or 0.
 };
+static_assert(kCacheLine % sizeof(Line) == 0, "an entry should cost the simulator one cache miss");
 
 /// A number for each page, small or huge. It is never 0.
 using PageId = std::uint32_t;
@@ -84,6 +84,12 @@ class Memory {
     return first_[core].use(line);
   }
 
+  /// Starts the simulator's own loads of what a miss of this line will need, so that they overlap.
+  [[gnu::always_inline]] void expect(unsigned core, LineId line) const {
+    second_[core].expect(line);
+    shared_[socket_of(core)].expect(line);
+  }
+
   /// Uses the line in the core's second-level cache. Returns whether the cache had it, even as a
   /// copy that has been invalidated.
   bool use_second(unsigned core, LineId line);
@@ -96,7 +102,9 @@ class Memory {
     Cycles delay = 0;
     bool walked = false;  ///< Both TLBs missed.
   };
-  Translation translate(unsigned core, PageId page);
+  [[gnu::always_inline]] Translation translate(unsigned core, PageId page) {
+    return first_tlb_[core].use(page).was_there ? Translation() : translate_slowly(core, page);
+  }
 
   /// Puts a line into every shared cache, as a long run would have.
   void preload(LineId line);
@@ -113,13 +121,15 @@ class Memory {
 
   static constexpr std::size_t kChunkLines = 1 << 15;
 
-  unsigned socket_of(unsigned core) const { return core / parameters_.topology.cores_per_socket; }
+  unsigned socket_of(unsigned core) const { return sockets_[core]; }
   static bool in_other_socket(const Line& state, unsigned socket) {
     return (state.sockets & ~(1U << socket)) != 0;
   }
+  Translation translate_slowly(unsigned core, PageId page);
   void use_shared(unsigned socket, LineId line);
 
   const Parameters parameters_;
+  std::array<std::uint8_t, kMaxCores> sockets_ = {};  ///< Of each core.
   std::vector<Zeroed<Line>> directory_;
   std::vector<Cache<Arriving>> first_;
   std::vector<Cache<Tag>> second_;

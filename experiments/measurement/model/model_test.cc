@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <bit>
 #include <cstdint>
 #include <set>
 #include <stdexcept>
@@ -14,7 +15,8 @@
 namespace grove::detail::model {
 namespace {
 
-constexpr Parameters kMachine{.paging = false};
+/// An access takes one whole cycle to start, and its address takes none.
+constexpr Parameters kMachine{.width = 2, .addressing = 0, .paging = false};
 
 /// The start of a page whose memory is on the first socket, however many there are.
 const char* line(std::size_t number) {
@@ -37,6 +39,16 @@ TEST(Cache, ReplacesTheLeastRecentlyUsedOfASet) {
   EXPECT_TRUE(cache.use(2).was_there);
   EXPECT_EQ(cache.use(6).evicted, 4);
   EXPECT_EQ(cache.use(5).evicted, 1);
+}
+
+TEST(Cache, TakesAnySizeToWithinAnEighth) {
+  EXPECT_EQ(Geometry::of_about(48 << 10).ways, 12);
+  for (std::size_t size = 16 << 10; size < 1 << 30; size += size / 7) {
+    const Geometry cache = Geometry::of_about(size);
+    EXPECT_LE(cache.bytes, size);
+    EXPECT_GT(cache.bytes, size - size / 8);
+    EXPECT_TRUE(std::has_single_bit(cache.bytes / cache.ways)) << size;
+  }
 }
 
 TEST(Latency, IsThatOfTheNearestCacheThatHasTheLine) {
@@ -102,6 +114,31 @@ TEST(Overlap, OnlyALoadAtAnUnfamiliarDistanceWaitsForThoseBefore) {
     touch_many(500, 8, Access::kLoad, true);
   };
   EXPECT_EQ(model.time_on(0, prefetch_and_chase), kMachine.memory + 7 * kMachine.first_hit);
+}
+
+TEST(Instructions, ShareACycleUpToTheWidthOfTheCore) {
+  for (const unsigned width : {1, 4, 8}) {
+    Parameters machine = kMachine;
+    machine.width = width;
+    Multicore model(1, machine);
+    EXPECT_EQ(model.time_on(0, [] { touch_many(0, 8, Access::kStore); }),
+              8 * machine.access_instructions / width);
+  }
+}
+
+TEST(Instructions, DelayOnlyALoadThatFollowsAPointer) {
+  Parameters machine = kMachine;
+  machine.addressing = 5;
+  const auto added = [&](bool scattered) {
+    const auto time = [&](const Parameters& parameters) {
+      return Multicore(1, parameters).time_on(0, [&] {
+        touch_many(0, 8, Access::kLoad, scattered);
+      });
+    };
+    return time(machine) - time(kMachine);
+  };
+  EXPECT_EQ(added(true), 8 * machine.addressing);
+  EXPECT_EQ(added(false), 2 * machine.addressing) << "until the stride is known";
 }
 
 TEST(Paging, CostsALoadFromThePageTableOnceBothTlbsHaveMissed) {

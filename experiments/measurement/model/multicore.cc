@@ -10,18 +10,13 @@
 namespace grove::detail::model {
 namespace {
 
+constexpr int kSmallPageBits = 12;
+constexpr Cycles kNever = std::numeric_limits<Cycles>::max();
 constexpr int kCoreBits = 8;
 static_assert(kMaxCores < 1 << kCoreBits);
 
 /// The heap and the fibers lie within this distance of kHeapBase, and static data far below it.
 constexpr std::uintptr_t kSpan = std::uintptr_t{1} << 37;
-
-/// Other memory lies somewhere else in each process, and belongs to no structure.
-bool is_simulated(const void* address) {
-  static const auto statics_end = std::to_address(checker::static_data().end());
-  return reinterpret_cast<std::uintptr_t>(address) - checker::kHeapBase < kSpan ||
-         (std::less<>()(address, statics_end) && reinterpret_cast<std::uintptr_t>(address) >= 4096);
-}
 
 unsigned physical_cores(unsigned threads, Topology topology) {
   const unsigned in_last_socket = threads % topology.threads_per_socket();
@@ -35,6 +30,7 @@ Multicore* in_run = nullptr;  // For core_main(), which can take no argument.
 
 Multicore::Multicore(unsigned cores, const Parameters& parameters)
     : parameters_(parameters),
+      statics_end_(reinterpret_cast<std::uintptr_t>(std::to_address(checker::static_data().end()))),
       memory_(physical_cores(cores, parameters.topology), parameters),
       cores_(cores) {
   for (unsigned number = 0; number < cores; ++number) {
@@ -43,16 +39,21 @@ Multicore::Multicore(unsigned cores, const Parameters& parameters)
   }
 }
 
-LineId Multicore::line_of(const void* address) {
+/// Other memory lies somewhere else in each process, and belongs to no structure.
+inline bool Multicore::is_simulated(const void* address) const {
+  const auto at = reinterpret_cast<std::uintptr_t>(address);
+  return at - checker::kHeapBase < kSpan || (at < statics_end_ && at >> kSmallPageBits != 0);
+}
+
+inline LineId Multicore::line_of(const void* address) {
   return static_cast<LineId>(reinterpret_cast<std::uintptr_t>(address) % kSpan / kCacheLine);
 }
 
-PageId Multicore::page_of(const void* address) {
-  constexpr int kSmallBits = 12;
+inline PageId Multicore::page_of(const void* address) {
   constexpr int kHugeBits = 21;
   const std::uintptr_t at = reinterpret_cast<std::uintptr_t>(address) % kSpan;
-  return heap::is_on_huge_page(address) ? (kSpan >> kSmallBits) + (at >> kHugeBits)
-                                        : at >> kSmallBits;
+  return heap::is_on_huge_page(address) ? (kSpan >> kSmallPageBits) + (at >> kHugeBits)
+                                        : at >> kSmallPageBits;
 }
 
 void Multicore::preload(const void* address) {
@@ -64,24 +65,15 @@ void Multicore::preload(const void* address) {
 
 // What instructions cost.
 
-void Multicore::enter_block(const void* block, const void* stack) {
-  Core& core = *current_;
-  core.clock += parameters_.block * core.sharers;
-  const auto id = static_cast<BranchPredictor::Block>(reinterpret_cast<std::uintptr_t>(block));
-  if (branches_.mispredicts(core.trail, id, reinterpret_cast<std::uintptr_t>(stack))) {
-    spend(parameters_.misprediction);
-    ++window_.mispredictions;
-  }
-}
-
 void Multicore::access(const void* address, std::size_t bytes, Access access, void* instruction) {
   if (!is_simulated(address) || (access == Access::kPrefetch && !parameters_.prefetching)) return;
+  __builtin_prefetch(address);  // So that the program's own cache miss overlaps the model's.
   Core& core = *current_;
   ++window_.accesses;
   if (access == Access::kLocked) {
     core.wait_for(std::max(core.loads_done, core.stores_done));
   } else if (access != Access::kStore && core.dependences.must_wait(instruction, address)) {
-    core.wait_for(core.loads_done);
+    core.wait_for(core.loads_done + parameters_.addressing);
   }
   const Cycles delay = translate(address);
   const LineId last = line_of(static_cast<const char*>(address) + bytes - 1);
@@ -90,16 +82,20 @@ void Multicore::access(const void* address, std::size_t bytes, Access access, vo
   }
 }
 
-inline Cycles Multicore::translate(const void* address) {
-  const PageId page = page_of(address);
-  if (!parameters_.paging || std::exchange(current_->last_page, page) == page) return 0;
-  const auto [delay, walked] = memory_.translate(current_->physical, page);
+[[gnu::always_inline]] inline Cycles Multicore::translate(const void* address) {
+  const std::uintptr_t page = reinterpret_cast<std::uintptr_t>(address) >> kSmallPageBits;
+  if (std::exchange(current_->last_page, page) == page) return 0;
+  __builtin_prefetch(&memory_.directory(line_of(address)));
+  memory_.expect(current_->physical, line_of(address));
+  if (!parameters_.paging) return 0;
+  const auto [delay, walked] = memory_.translate(current_->physical, page_of(address));
   window_.page_walks += walked ? 1 : 0;
   return delay;
 }
 
 /// @param delay How long the address takes to translate.
-inline void Multicore::touch(LineId line, Access access, Cycles delay, void* instruction) {
+[[gnu::always_inline]] inline void Multicore::touch(LineId line, Access access, Cycles delay,
+                                                    void* instruction) {
   Core& core = *current_;
   const bool write = access == Access::kStore || access == Access::kLocked;
   Line& state = memory_.directory(line);
@@ -126,13 +122,13 @@ inline void Multicore::touch(LineId line, Access access, Cycles delay, void* ins
   }
   if (!hit) {
     core.arrivals[core.oldest] = arrival + delay;
-    core.oldest = (core.oldest + 1) % parameters_.outstanding_misses;
+    if (++core.oldest == parameters_.outstanding_misses) core.oldest = 0;
   }
-  state.dirty |= write;
+  if (write) state.dirty = true;
 
   const Cycles done =
       std::max(first.entry.arrival, core.clock + delay + (write ? 1 : parameters_.first_hit));
-  core.clock += core.sharers;
+  core.execute(access_cost_);
   if (access == Access::kLoad) core.loads_done = std::max(core.loads_done, done);
   if (access == Access::kStore) core.stores_done = std::max(core.stores_done, done);
   if (access == Access::kLocked) core.clock = std::max(core.clock, done) + parameters_.locked;
@@ -153,7 +149,7 @@ Cycles Multicore::miss(LineId line, Line& state, Access access, void* instructio
     state.busy_until = arrival + 1 + (access == Access::kLocked ? parameters_.locked : 0);
   }
   if (Core* next = std::exchange(core.next_waiter, nullptr)) {
-    next->clock = std::max({next->clock, core.clock, state.busy_until});
+    next->clock = std::max<Cycles>({next->clock, core.clock, state.busy_until});
     make_ready(*next);
   } else {
     state.last_waiter = 0;
@@ -214,8 +210,7 @@ void Multicore::run_next() {
     current_ = &cores_[ready_.top() % (1 << kCoreBits)];
     ready_.pop();
   }
-  horizon_ =
-      ready_.empty() ? std::numeric_limits<Cycles>::max() : (ready_.top() >> kCoreBits) + kLead;
+  horizon_ = ready_.empty() ? kNever : (ready_.top() >> kCoreBits) + kLead;
   checker::Fiber& to = current_ != nullptr ? fiber_of(*current_) : host_;
   if (&to != &from) from.switch_to(to);
 }
@@ -294,7 +289,7 @@ void Multicore::end_step(bool go_on) {
 Cycles Multicore::time_on(unsigned core, const std::function<void()>& work) {
   current_ = &cores_.at(core);
   current_->clock = now_;
-  horizon_ = std::numeric_limits<Cycles>::max();
+  horizon_ = kNever;
   running_ = this;
   work();
   running_ = nullptr;

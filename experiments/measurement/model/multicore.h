@@ -86,7 +86,15 @@ class Multicore {
   // The rest is for the running core, through an Inside.
 
   void access(const void* address, std::size_t bytes, Access access, void* instruction);
-  void enter_block(const void* block, const void* stack);
+  [[gnu::always_inline]] void enter_block(const void* block, const void* stack) {
+    Core& core = *current_;
+    core.execute(block_cost_);
+    const auto id = static_cast<BranchPredictor::Block>(reinterpret_cast<std::uintptr_t>(block));
+    if (branches_.mispredicts(core.trail, id, reinterpret_cast<std::uintptr_t>(stack))) {
+      spend(parameters_.misprediction);
+      ++window_.mispredictions;
+    }
+  }
   void fence();
   void write_back();
   /// For time in which the core touches no memory.
@@ -108,20 +116,31 @@ class Multicore {
  private:
   friend class Inside;
 
+  static constexpr unsigned kParts = 256;
+
   struct Core {
     void wait_for(Cycles time) { clock = std::max(clock, time); }
+
+    /// Spends time on instructions, in kParts of a cycle.
+    void execute(unsigned parts) {
+      parts = parts * sharers + fraction;
+      clock += parts / kParts;
+      fraction = parts % kParts;
+    }
 
     unsigned number = 0;
     unsigned physical = 0;  ///< The core whose caches it uses.
     unsigned sharers = 1;   ///< How many running threads share that, and so slow each other down.
     Cycles clock = 0;       ///< When its next instruction starts.
+    unsigned fraction = 0;  ///< The kParts of a cycle by which it is beyond that.
     Cycles loads_done = 0;
     Cycles stores_done = 0;
-    PageId last_page = 0;
+    std::uintptr_t last_page = 0;
     std::uint64_t misses = 0;
     Core* next_waiter = nullptr;  ///< For the line that this one waits for.
     std::size_t oldest = 0;
-    std::array<Cycles, 16> arrivals = {};  ///< A ring: when each of its last few misses ends.
+    std::array<Cycles, kMostMisses> arrivals =
+        {};  ///< A ring: when each of its last few misses ends.
     BranchPredictor::Trail trail;
     Dependences dependences;
   };
@@ -131,6 +150,7 @@ class Multicore {
   static constexpr Cycles kLead = 50;
 
   static LineId line_of(const void* address);
+  bool is_simulated(const void* address) const;
   static PageId page_of(const void* address);
   static checker::Fiber& fiber_of(const Core& core);
   static void core_main();
@@ -149,6 +169,9 @@ class Multicore {
   static inline Multicore* running_ = nullptr;
 
   const Parameters parameters_;
+  const unsigned access_cost_ = kParts * parameters_.access_instructions / parameters_.width;
+  const unsigned block_cost_ = kParts * parameters_.block_instructions / parameters_.width;
+  const std::uintptr_t statics_end_;
   Memory memory_;
   BranchPredictor branches_;
   std::vector<Core> cores_;

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -13,9 +14,16 @@ namespace grove::detail::model {
 using Cycles = std::uint64_t;
 
 inline constexpr unsigned kMaxCores = 192;
+inline constexpr unsigned kMostMisses = 24;  ///< The greatest `outstanding_misses`.
 
 /// `bytes / ways` is a power of two.
 struct Geometry {
+  /// The cache of 8 to 15 ways that is nearest below this size.
+  static Geometry of_about(std::size_t size) {
+    const std::size_t way = std::bit_floor(size / 8);
+    return {size / way * way, static_cast<unsigned>(size / way)};
+  }
+
   std::size_t bytes;
   unsigned ways;
 };
@@ -56,7 +64,11 @@ struct Parameters {
   Cycles second_tlb_hit = 9;  ///< A miss there also loads an entry of the page table.
   unsigned outstanding_misses = 10;
 
-  Cycles block = 1;           ///< The instructions of a basic block, besides its accesses.
+  unsigned width = 4;  ///< The instructions that a core can start in one cycle.
+  /// The model sees only accesses and basic blocks. Each stands for this many instructions.
+  unsigned access_instructions = 2;
+  unsigned block_instructions = 2;
+  Cycles addressing = 4;      ///< To compute an address from loaded data: compare, choose, add.
   Cycles misprediction = 16;  ///< From when the branch's data has arrived.
   Cycles locked = 20;         ///< An atomic read-modify-write or a full fence, on a hit.
   Cycles pause = 140;         ///< One round of a spin loop.

@@ -16,7 +16,6 @@ extern "C" void grove_model_prefetch(const void* address) noexcept;
 extern "C" void grove_model_pause() noexcept;
 
 #define __builtin_prefetch(address, ...) grove_model_prefetch(address)
-#define __builtin_ia32_pause grove_model_pause
 #define GROVE_ON_SPIN grove_model_pause
 
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)

@@ -86,7 +86,8 @@ model::Parameters appendix_machine(unsigned lines, model::Cycles miss) {
           .memory = miss,
           .other_socket = 0,
           .outstanding_misses = 1,
-          .block = 0,
+          .block_instructions = 0,
+          .addressing = 0,
           .misprediction = 0,
           .paging = false};
 }

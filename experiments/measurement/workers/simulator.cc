@@ -42,6 +42,29 @@ void think_on_model(double nanoseconds) {
   }
 }
 
+/// The machine that jobs/calibration.h has described in the job's arguments.
+model::Parameters calibrated(const Job& job) {
+  model::Parameters machine{.gigahertz = job.arguments.at("gigahertz"),
+                            .first = model::Geometry::of_about(job.count("first_bytes")),
+                            .second = model::Geometry::of_about(job.count("second_bytes")),
+                            .shared = model::Geometry::of_about(job.count("shared_bytes")),
+                            .outstanding_misses = std::clamp<unsigned>(
+                                job.count("outstanding_misses"), 1, model::kMostMisses),
+                            .width = static_cast<unsigned>(job.arguments.at("width"))};
+  for (const auto& [name, time] : {std::pair{"first_hit", &machine.first_hit},
+                                   {"second_hit", &machine.second_hit},
+                                   {"shared_hit", &machine.shared_hit},
+                                   {"transfer", &machine.transfer},
+                                   {"memory", &machine.memory},
+                                   {"misprediction", &machine.misprediction},
+                                   {"locked", &machine.locked},
+                                   {"pause", &machine.pause},
+                                   {"write_back", &machine.write_back}}) {
+    if (job.count(name) != 0) *time = job.count(name);
+  }
+  return machine;
+}
+
 /// A machine whose shared caches are as full of the heap as they can be.
 class Simulation {
  public:
@@ -98,9 +121,9 @@ class Simulation {
   }
 
  private:
-  /// A claim changes the topology, and the validation against Valgrind the rest.
+  /// A claim changes the topology, and only the validation the rest.
   static model::Parameters parameters_of(const Job& job) {
-    model::Parameters parameters;
+    model::Parameters parameters = job.is_calibrated() ? calibrated(job) : model::Parameters();
     if (job.count("cores_per_socket") != 0) {
       parameters.topology = {static_cast<unsigned>(job.count("cores_per_socket")),
                              static_cast<unsigned>(job.count("threads_per_core"))};
@@ -136,17 +159,20 @@ void record(const Window& window, double operations, Metrics& metrics) {
 
 /// `warm_up` operations and `warm_up_per_core`, and then for each of `trials` a window of
 /// `operations`, or of `operations_per_core` if that is more. If `accesses_per_operation` is given,
-/// a window that exceeds it is cut short.
+/// a window that exceeds it is cut short. `fewer_threads_shorter` divides all these lengths for a
+/// point that has fewer threads than the job's greatest count.
 Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t index,
                    unsigned cores) {
   const Workload& workload = job.workloads[index];
   const auto steps = [&](std::uint64_t operations) {
     return std::max<std::uint64_t>(operations / workload.batch_size(), 1);
   };
+  const auto shorter = static_cast<std::uint64_t>(
+      cores < std::ranges::max(job.threads) ? job.argument("fewer_threads_shorter", 1) : 1);
   std::vector<std::uint64_t> lengths(
       1 + job.count("trials"),
-      steps(std::max(job.count("operations"), cores * job.count("operations_per_core"))));
-  lengths[0] = steps(job.count("warm_up") + cores * job.count("warm_up_per_core"));
+      steps(std::max(job.count("operations"), cores * job.count("operations_per_core")) / shorter));
+  lengths[0] = steps((job.count("warm_up") + cores * job.count("warm_up_per_core")) / shorter);
 
   const std::uint64_t effort = job.count("accesses_per_operation") * workload.batch_size();
   Simulation simulation(job, cores);
@@ -167,6 +193,10 @@ Reading time_point(const Job& job, PrefilledStructure& instance, std::size_t ind
     reading.metrics["mops"].push_back(operations / simulation.seconds(window) / 1e6);
     record(window, operations, reading.metrics);
     total += operations;
+  }
+  if (job.is_calibrated()) {
+    // A saved job does not have the calibration's figures, so the reading records them.
+    for (const auto& [name, figure] : job.arguments) reading.metrics["given_" + name] = {figure};
   }
   if (total == 0) throw Refusal("memory ran out during the warm-up");
   reading.hot_spots = simulation.hot_spots(cores, total);

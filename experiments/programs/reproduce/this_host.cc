@@ -4,7 +4,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -48,8 +47,7 @@ Host this_host(const std::optional<std::string>& pmem) {
   if (pmem) use_persistent_memory(*pmem);
   Host host{.machine = describe_machine(),
             .cores = usable_cores(),
-            .last_level_bytes = static_cast<std::uint64_t>(
-                std::max({sysconf(_SC_LEVEL3_CACHE_SIZE), sysconf(_SC_LEVEL2_CACHE_SIZE), 0L})),
+            .last_level_bytes = cache_bytes(3).value_or(cache_bytes(2).value_or(0)),
             .no_counters = why_no_miss_counter(),
             .has_rtm = Rtm::available(),
             .has_persistent_memory = pmem.has_value()};
