@@ -8,7 +8,7 @@ usage='Usage: experiments/slurm.sh --out DIR [OPTION...] [-- SBATCH_OPTION...]
   --out DIR        A folder that all nodes see. Give it again to submit what is still missing.
   --shards N       The number of tasks, each of which takes a whole node (default: 16)
   --scale SCALE    quick or full (default: full)
-  --claims P1,I2   Claims, or the letters of papers (default: all)
+  --claims P1,I2   Claims, or the letters of papers (default: all but V4)
   --built DIR      Take reproduce and measurement/ from here, and do not build them for the nodes'
 
 refuse() {

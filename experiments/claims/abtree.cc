@@ -264,7 +264,7 @@ const Claimed kA8({
           const Readings run = study.simulate({{"p-" + kOcc, "p-" + kElim},
                                                {setbench(100, 1)},
                                                {96},
-                                               study.scaled(12.0, 1.0),
+                                               study.scaled(6.0, 1.0),
                                                durability_grid({}).topology});
           const std::vector<Estimate> flushes = run.each("flushes");
           study.check("Zipf: flushes of Elim over OCC", flushes[1] / flushes[0], under(1));

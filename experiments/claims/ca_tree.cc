@@ -34,11 +34,10 @@ const Claimed kC1({
              "structures are in Java; our skip list is libcds's. As there, the chromatic tree "
              "allows six violations.",
     .why = "Without contention the tree stays one base node, so it adds a fixed cost to the locked "
-           "AVL tree: half of it is the epoch pin, which the paper leaves to Java's collector, and "
-           "half is finding that node and keeping its statistics. Together they are a tenth to a "
-           "fifth "
-           "of a search that stays in the cache, and less of one that does not. The lock-free "
-           "structures have longer paths, and allocate at each update.",
+           "AVL tree: the epoch pin, which the paper leaves to Java's collector, and finding that "
+           "node and keeping its statistics. Together they add a fifth to a third to a search that "
+           "stays in the cache, and less to one that does not. The lock-free structures have "
+           "longer paths, and allocate at each update.",
     .study =
         [](Study& study) {
           Names structures = {"catree", "locked-malloc", "chromatic6"};

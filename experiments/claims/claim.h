@@ -27,6 +27,8 @@ struct Claim {
   /// Asks for figures, and checks and plots them. It is called once before any job has run, with
   /// made-up figures, to learn which jobs it needs: so what it asks for must not depend on answers.
   void (*study)(Study&);
+  /// Whether it runs when `--claims` is not given.
+  bool by_default = true;
 
   bool is_validation() const { return id.starts_with('V'); }
   /// The authors and the subject.

@@ -209,11 +209,11 @@ const Claimed kP6({
     .setup = "The paper's treaps are in Java, and it does not describe the sequential one. We also "
              "compare with one that copies its paths, and frees each old node at once.",
     .why = "One thread is far behind, and many gain too little to make up for that. The size of a "
-           "node costs nothing. On the clock, copying a path and freeing the old one loses a "
-           "quarter, and reclaiming it safely another tenth of the rest. The model charges more "
-           "for copying than the clock does. The remainder is the paper's baseline: its "
-           "construction has 1.24 and 1.48 on the Random workload with one thread, so its "
-           "sequential treap is slower than one that copies.",
+           "node costs nothing. Copying a path and freeing the old one loses up to a third, and "
+           "reclaiming it safely up to a fifth of the rest: the faster a machine's memory is, the "
+           "more these weigh beside the search, as V4 shows. The remainder is the paper's "
+           "baseline: its construction has 1.24 and 1.48 on the Random workload with one thread, "
+           "so its sequential treap is slower than one that copies.",
     .study =
         [](Study& study) {
           const Threads many = {4, 6, 10, 12, 17, 23};

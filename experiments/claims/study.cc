@@ -119,7 +119,7 @@ Readings Study::scaling(Grid grid) {
   std::erase_if(grid.threads, [&](unsigned count) { return count >= in_paper; });
   grid.threads.push_back(in_paper);
   if (can_measure(in_paper)) return measure(grid);
-  return simulate(grid, scaled<Arguments>({}, {{"fewer_threads_shorter", kFullLength}}));
+  return simulate(grid, {{"fewer_threads_shorter", scaled(4, kFullLength)}});
 }
 
 Readings Study::measure(const Grid& grid) { return measure(grid, Instrument::kClock); }

@@ -92,7 +92,7 @@ class Study {
   /// Throughput: measured if it can be, and otherwise simulated.
   Readings throughput(const Grid& grid);
   /// The same for a grid with the paper's one thread count, at which the claim is judged. Smaller
-  /// counts are added for the plot. On the model, those keep the length of a quick run.
+  /// counts are added for the plot. On the model, those have shorter trials.
   Readings scaling(Grid grid);
   Readings measure(const Grid& grid);
   Readings simulate(const Grid& grid, const Arguments& changes = {});

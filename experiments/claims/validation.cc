@@ -255,6 +255,7 @@ const Claimed kV4({
           compare_with_clock(study, clocked_grid(study));
           compare_cost_of_copying(study);
         },
+    .by_default = false,  // It takes two minutes, and no paper's claim shares its points.
 });
 
 /// Shows one of our figures beside the published one, and returns its error.

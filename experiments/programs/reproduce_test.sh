@@ -16,6 +16,12 @@ holds '.claims | map([.verdict, .evidence]) | .[0] == ["reproduced", "counted"] 
 says "<svg" "$home/claims/index.html"
 says "simulated: multicore model" "$home/claims/index.html"
 
+# The calibrated check runs only when it is named.
+exits 0 reproduce --list
+[[ $(grep -o '^V[0-9]' "$output" | paste -sd,) == V1,V2,V3,V5 ]] || fail "wrong default checks"
+exits 0 reproduce --list --claims V
+says "V4 "
+
 # An interrupted run goes on where it was. A damaged point is run again, and to the same result.
 exits 0 reproduce --claims T1 --out whole
 holds '.claims[0].verdict == "reproduced"' whole/claims.json

@@ -10,7 +10,7 @@
 namespace grove::detail::experiments {
 namespace {
 
-/// A name is a claim's id, or the letter of a paper. Without names, all.
+/// A name is a claim's id, or the letter of a paper. Without names, the default claims.
 std::vector<const Claim*> claims_named(const std::vector<std::string>& names) {
   const auto names_it = [](const std::string& name, const Claim& claim) {
     const std::string id = lower_case(claim.id);
@@ -20,8 +20,8 @@ std::vector<const Claim*> claims_named(const std::vector<std::string>& names) {
   std::vector<const Claim*> chosen;
   for (const Claim& claim : all_claims()) {
     ids.push_back(claim.id);
-    if (names.empty() ||
-        std::ranges::any_of(names, [&](auto& name) { return names_it(name, claim); })) {
+    const auto is_its_name = [&](const std::string& name) { return names_it(name, claim); };
+    if (names.empty() ? claim.by_default : std::ranges::any_of(names, is_its_name)) {
       chosen.push_back(&claim);
     }
   }
@@ -52,10 +52,10 @@ std::optional<Request> parse_request(int argc, const char* const* argv) {
   std::vector<std::string> names;
   CommandLine line("reproduce", "Tests the claims of the papers, and writes one report.",
                    "docs/claims.md");
-  line.option("--claims", "P1,I2", "Claims, or the letters of papers (default: all)",
+  line.option("--claims", "P1,I2", "Claims, or the letters of papers (default: all but V4)",
               [&](Text list) { names = flag_items(list); });
   line.option("--scale", "quick|full",
-              "Ten minutes on two cores, or the papers' sizes (default: quick)", [&](Text name) {
+              "Twelve minutes on two cores, or the papers' sizes (default: quick)", [&](Text name) {
                 if (name != "quick" && name != "full")
                   throw Refusal("--scale is {}, but must be quick or full", excerpt(name));
                 request.scale = name == "quick" ? Scale::kQuick : Scale::kFull;
@@ -69,7 +69,7 @@ std::optional<Request> parse_request(int argc, const char* const* argv) {
                 request.merge);
   line.option("--pmem", "DIR", "A folder on persistent memory, for the durable trees",
               [&](Text path) { request.pmem = path; });
-  line.toggle("--list", "List the claims", request.list);
+  line.toggle("--list", "List the claims that would run", request.list);
   line.excludes("--merge", {"--shard", "--fresh", "--pmem"});
   if (!line.parse(argc, argv)) return std::nullopt;
   request.claims = claims_named(names);
