@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <mutex>
 #include <thread>
+#include <vector>
 
 #include "core/mcs_lock.h"
 #include "core/rw_lock.h"
@@ -14,21 +15,31 @@
 
 namespace {
 
+/// Long enough that all threads overlap for many time slices.
+constexpr std::int64_t kIncrements = 2'000'000;
+
+/// It starts its own threads, so that the time runs until the last one ends. The library's would
+/// report their mean time, which flatters a lock that lets some threads finish early.
 template <class Lock>
 void increment(benchmark::State& state) {
-  static Lock lock;
-  static std::uint64_t count = 0;
+  Lock lock;
+  std::uint64_t count = 0;
+  const auto work = [&] {
+    for (std::int64_t i = 0; i < kIncrements; ++i) {
+      const std::lock_guard held(lock);
+      benchmark::DoNotOptimize(++count);
+    }
+  };
   for ([[maybe_unused]] auto iteration : state) {
-    const std::lock_guard held(lock);
-    benchmark::DoNotOptimize(++count);
+    std::vector<std::jthread> threads(state.range(0));
+    for (std::jthread& thread : threads) thread = std::jthread(work);
   }
-  state.SetItemsProcessed(state.iterations());
+  state.SetItemsProcessed(static_cast<std::int64_t>(count));
 }
 
 void thread_counts(benchmark::internal::Benchmark* benchmark) {
-  const int cores = static_cast<int>(std::max(2U, std::thread::hardware_concurrency()));
-  // A fixed count, long enough that all threads overlap for many time slices.
-  benchmark->Iterations(2'000'000)->UseRealTime()->Threads(1)->Threads(cores)->Threads(16 * cores);
+  const std::int64_t cores = std::max(2U, std::thread::hardware_concurrency());
+  benchmark->UseRealTime()->ArgName("threads")->Arg(1)->Arg(cores)->Arg(16 * cores);
 }
 
 BENCHMARK(increment<grove::TtasLock>)->Apply(thread_counts);
