@@ -315,7 +315,7 @@ const Claimed kA10({
     .study =
         [](Study& study) {
           const Grid grid = durability_grid({24, 96});
-          const Readings run = study.simulate(grid);
+          const Readings run = study.simulate_rise(grid);
           check_losses(study, run, 35);
           for (std::size_t cell = 0; cell < grid.workloads.size(); ++cell) {
             for (const std::string& name : {"p-" + kOcc, "p-" + kElim}) {

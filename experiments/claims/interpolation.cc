@@ -221,7 +221,7 @@ const Claimed kI5({
                         .bars = {"marking", "building", "discarded"}};
           for (const char* name : {"c-ist-alone", "c-ist-counted"}) {
             const Readings run = study.watch(name, holding(keys, 40), {many},
-                                             5 * static_cast<double>(keys), many, kIstMachine);
+                                             study.scaled(5e4, 1e6), many, kIstMachine);
             figure.add(name,
                        {run.get("keys_marked"), run.get("keys_built"), run.get("keys_discarded")});
           }

@@ -159,8 +159,11 @@ const Claimed kP4({
           const std::array sizes = {1e4, 1e5, 1e6};
           const Series ours = Series::of("treap", sizes, [&](double keys) {
             const Workload updates = random_workload(2 * static_cast<std::uint64_t>(keys));
-            const Readings run =
-                study.throughput({{"treap", "seq-treap"}, {updates}, {1, kThreads}, kTreapEffort});
+            // On the model, P2's run has these points for the largest size.
+            const Readings run = study.throughput(
+                keys == sizes.back() && !study.can_measure(kThreads)
+                    ? treap_grid(updates)
+                    : Grid{{"treap", "seq-treap"}, {updates}, {1, kThreads}, kTreapEffort});
             return run.mops("treap", kThreads) / run.mops("seq-treap");
           });
           const Series formula = Series::of("Appendix A", sizes, [](double keys) {

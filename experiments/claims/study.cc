@@ -118,7 +118,10 @@ Readings Study::scaling(Grid grid) {
   grid.threads = scaled<Threads>({1, kSocket}, {1, kSocket / 2, kSocket, 2 * kSocket, 4 * kSocket});
   std::erase_if(grid.threads, [&](unsigned count) { return count >= in_paper; });
   grid.threads.push_back(in_paper);
-  if (can_measure(in_paper)) return measure(grid);
+  return can_measure(in_paper) ? measure(grid) : simulate_rise(grid);
+}
+
+Readings Study::simulate_rise(const Grid& grid) {
   return simulate(grid, {{"fewer_threads_shorter", scaled(4, kFullLength)}});
 }
 

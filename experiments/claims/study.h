@@ -92,10 +92,12 @@ class Study {
   /// Throughput: measured if it can be, and otherwise simulated.
   Readings throughput(const Grid& grid);
   /// The same for a grid with the paper's one thread count, at which the claim is judged. Smaller
-  /// counts are added for the plot. On the model, those have shorter trials.
+  /// counts are added for the plot.
   Readings scaling(Grid grid);
   Readings measure(const Grid& grid);
   Readings simulate(const Grid& grid, const Arguments& changes = {});
+  /// Simulates the greatest thread count at full length, and the smaller ones with shorter trials.
+  Readings simulate_rise(const Grid& grid);
   /// `llc_misses` on one thread: from the hardware counters if there are any and the run can afford
   /// trees ten times the size of the last-level cache, and otherwise from Valgrind.
   Readings misses(const Grid& grid);

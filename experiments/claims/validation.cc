@@ -300,7 +300,7 @@ void compare_with_path_copying(Study& study) {
 
 void compare_with_durability(Study& study) {
   const Grid grid = durability_grid({24, 96});
-  const Readings run = study.simulate(grid);
+  const Readings run = study.simulate_rise(grid);
   std::vector<Estimate> errors;
   for (const auto& [name, lost] : kDurabilityTable) {
     for (std::size_t cell = 0; cell < lost.size(); ++cell) {
