@@ -11,7 +11,7 @@ import { brokenLinks, unlinkPrivateClasses } from "./links.mjs";
 import { Page } from "./markdown.mjs";
 import { outline } from "./outline.mjs";
 import { installPlayers } from "./players.mjs";
-import { setDetailApart, undocumented } from "./reference.mjs";
+import { restoreDefaultsOfConcepts, setDetailApart, undocumented } from "./reference.mjs";
 
 const HERE = path.dirname(fileURLToPath(import.meta.url));
 
@@ -86,7 +86,9 @@ function stageSources(sources, players, stage, problems) {
   }
   const listings = [...listed].sort().map((file) => `/** \\example{lineno} ${file} */\n`);
   write(path.join(stage, "listings.dox"), listings.join(""));
-  const reference = ["listings.dox", "theme/namespaces.dox", ...[...code].filter(inReference)];
+  // From its own folder, it would put that folder into the list of headers.
+  copy(path.join(HERE, "theme/namespaces.dox"), path.join(stage, "namespaces.dox"));
+  const reference = ["listings.dox", "namespaces.dox", ...[...code].filter(inReference)];
   for (const file of reference) inputs.set(file, file);
   return inputs;
 }
@@ -145,5 +147,6 @@ export function buildSite({ sources, figures, recordings }, out) {
   installPlayers(path.join(HERE, "player"), players, sources, out);
   unlinkPrivateClasses(out);
   setDetailApart(out);
+  restoreDefaultsOfConcepts(out);
   return [...problems, ...brokenLinks(out)];
 }

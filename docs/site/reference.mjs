@@ -77,6 +77,16 @@ export function undocumented(folder) {
   return problems;
 }
 
+/** Doxygen 1.9.4 drops the `=` from a concept's `class Key = typename D::key_type`. */
+export function restoreDefaultsOfConcepts(folder) {
+  const keyword = (word) => `<span class="keyword">${word}</span>`;
+  const parameter = new RegExp(`(${keyword("class")} \\w+) (?=${keyword("typename")})`, "g");
+  for (const name of fs.readdirSync(folder).filter((each) => /^concept.*\.html$/.test(each))) {
+    const file = path.join(folder, name);
+    write(file, read(file).replace(parameter, "$1 = "));
+  }
+}
+
 // Doxygen's navigation is a tree of `[title, link, children]`. The children are null, an array, or
 // the name of a script that holds the array. An index gives each link's position in the tree.
 

@@ -57,6 +57,18 @@ test("a sound site builds, and its links lead where they should", (context) => {
   assert.match(page("lectures.html"), /href="lecture_01.html">1\.\u00a0New/);
 });
 
+test("the reference shows a concept's defaults, and only folders of code", (context) => {
+  const { page } = build(context, {
+    "core/keyed.h": [
+      "/// @file\n\nnamespace grove {\n/// Has a key.",
+      "template <class D, class Key = typename D::key_type>\nconcept Keyed = true;\n}\n",
+    ].join("\n"),
+  });
+  const text = page("conceptgrove_1_1Keyed.html").replace(/<[^>]*>/g, "");
+  assert.match(text, /class Key = +typename D::key_type/);
+  assert.doesNotMatch(page("files.html"), />theme</);
+});
+
 test("lectures follow the syllabus, and those that it lacks come last", (context) => {
   const { page } = build(context, {
     "lectures/README.md": [
