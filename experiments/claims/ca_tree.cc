@@ -36,8 +36,9 @@ const Claimed kC1({
     .why = "Without contention the tree stays one base node, so it adds a fixed cost to the locked "
            "AVL tree: the epoch pin, which the paper leaves to Java's collector, and finding that "
            "node and keeping its statistics. Together they add a fifth to a third to a search that "
-           "stays in the cache, and less to one that does not. The lock-free structures have "
-           "longer paths, and allocate at each update.",
+           "stays in the cache. A larger tree loses as much, because a processor overlaps the "
+           "misses of one operation with those of the next, and does so less with more work "
+           "between them. The lock-free structures have longer paths, and allocate at each update.",
     .study =
         [](Study& study) {
           Names structures = {"catree", "locked-malloc", "chromatic6"};
