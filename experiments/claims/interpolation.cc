@@ -100,8 +100,8 @@ const Claimed kI2({
         "Once the top of each tree is cached, a binary tree has a miss on each of its many "
         "lower levels. The C-IST has one or two nodes left, but reads several lines of each: "
         "the header, the keys, a slot and a value. So it is at best a little ahead of the ABtree, "
-        "as in the paper. Beyond 48^4 keys, or 5.3 million, it needs one more level, which puts "
-        "it behind until the other trees have grown deeper too.",
+        "as in the paper. Beyond 48^4 keys, or 5.3 million, it needs one more level, which can "
+        "put it behind until the other trees have grown deeper too.",
     .study =
         [](Study& study) {
           const std::uint64_t keys = std::max<std::uint64_t>(2'000'000, study.keys_beyond_cache());
