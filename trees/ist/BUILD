@@ -18,6 +18,7 @@ cc_library(
         "rebuild_costs.h",
         "rebuilder.h",
         "state.h",
+        "update.h",
     ],
     visibility = ["//visibility:public"],
     deps = [

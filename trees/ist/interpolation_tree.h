@@ -32,36 +32,24 @@
 
 #pragma once
 
-#include <array>
-#include <atomic>
-#include <bit>
-#include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <ostream>
 #include <span>
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "../../core/bulk_load.h"
 #include "../../core/commit.h"
-#include "../../core/dcss.h"
 #include "../../core/dictionary.h"
 #include "../../core/epoch.h"
 #include "../../core/events.h"
-#include "../../core/exceptions.h"
 #include "../../core/find_many.h"
-#include "../../core/generations.h"
-#include "../../core/inline_vector.h"
 #include "../../core/inspection.h"
-#include "../../core/mix.h"
 #include "../../core/navigation.h"
-#include "../../core/packed.h"
 #include "../../core/probe.h"
 #include "../../core/queries.h"
 #include "../../core/side.h"
@@ -71,8 +59,8 @@
 #include "options.h"
 #include "range_query.h"
 #include "rebuild_costs.h"
-#include "rebuilder.h"
 #include "state.h"
+#include "update.h"
 
 namespace grove {
 
@@ -103,10 +91,8 @@ class InterpolationTree
   using Tree = detail::ist::State<Key, Value, Compare, Options>;
   using Node = typename Tree::Node;
   using Item = typename Tree::Entry;
-  using Built = typename Tree::Built;
   using Position = typename Tree::Position;
-  using Record = typename Tree::Record;
-  using Kind = detail::ist::Kind;
+  using Update = detail::ist::Update<Tree>;
 
  public:
   using InterpolationTree::Navigation::erase;
@@ -134,10 +120,10 @@ class InterpolationTree
   [[gnu::always_inline]] auto lookup(const K& wanted, Visitor visit) const {
     const detail::Local<detail::Probe<K, Key, Compare>> key = wanted;
     const auto guard = tree_.epochs.pin();
-    Position at = search(key, [](const Position&) {});
+    Position at = tree_.search(key, [](const Position&) {});
     const std::optional<Item> entry = at.node->entry(at.index, at.word);
     if (!entry) return visit(static_cast<const Value*>(nullptr));
-    return detail::visit_if(has_key(*entry, key), *entry->value, visit);
+    return detail::visit_if(tree_.has_key(*entry, key), *entry->value, visit);
   }
 
   /// Returns what find() would for each key, and is faster in a tree that outgrows the cache. Each
@@ -154,7 +140,7 @@ class InterpolationTree
       walk(Cursor{tree_.read(tree_.holder(), 0), false});
     };
     const auto step = [&](Cursor& cursor, Key key) {
-      refuse_nan(key);
+      detail::ist::refuse_nan(key);
       Node* node = cursor.at.below();
       if (node == nullptr) return false;
       if (std::exchange(cursor.has_guessed, !cursor.has_guessed)) {
@@ -166,7 +152,8 @@ class InterpolationTree
       return true;
     };
     return detail::find_many<Value>(keys, pinned, step, [&](const Cursor& cursor, Key key) {
-      const Value* value = value_in(cursor.at.node->entry(cursor.at.index, cursor.at.word), key);
+      const Value* value =
+          tree_.value_in(cursor.at.node->entry(cursor.at.index, cursor.at.word), key);
       return value == nullptr ? std::nullopt : std::optional<Value>(std::in_place, *value);
     });
   }
@@ -175,34 +162,34 @@ class InterpolationTree
   /// Lock-free, and never starved.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
-    if (sweep.lo != nullptr) refuse_nan(*sweep.lo);
-    if (sweep.hi != nullptr) refuse_nan(*sweep.hi);
+    if (sweep.lo != nullptr) detail::ist::refuse_nan(*sweep.lo);
+    if (sweep.hi != nullptr) detail::ist::refuse_nan(*sweep.hi);
     return detail::ist::RangeQuery<Tree, Sweep<Lo, Hi>>::run(tree_, sweep);
   }
 
   /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   /// Lock-free.
   InsertResult<Value> insert(const Key& key, const Value& value) {
-    return update(key, [&](Change& change) -> InsertResult<Value> {
-      if (change.present != nullptr) return {false, *change.present};
-      store(change, value);
+    return Update::run(tree_, key, [&](Update& attempt) -> InsertResult<Value> {
+      if (attempt.present() != nullptr) return {false, *attempt.present()};
+      attempt.store(value);
       return {true, value};
     });
   }
 
   /// Stores `value` for `key`, and returns the value that it replaced, if any. Lock-free.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    return update(key, [&](Change& change) {
-      store(change, value);
-      return change.copy_of_value();
+    return Update::run(tree_, key, [&](Update& attempt) {
+      attempt.store(value);
+      return attempt.copy_of_value();
     });
   }
 
   /// Removes `key`, and returns the value that it had, if any. Lock-free.
   std::optional<Value> erase(const Key& key) {
-    return update(key, [&](Change& change) {
-      remove(change);
-      return change.copy_of_value();
+    return Update::run(tree_, key, [&](Update& attempt) {
+      attempt.remove();
+      return attempt.copy_of_value();
     });
   }
 
@@ -211,9 +198,9 @@ class InterpolationTree
   /// must not use any dictionary. Lock-free. `change` runs again after each lost race.
   template <Computation<Value> F>
   std::optional<Value> compute(const Key& key, F change) {
-    return update(key, [&](Change& attempt) {
-      std::optional<Value> next = std::invoke(change, attempt.present);
-      next ? store(attempt, *next) : remove(attempt);
+    return Update::run(tree_, key, [&](Update& attempt) {
+      std::optional<Value> next = std::invoke(change, attempt.present());
+      next ? attempt.store(*next) : attempt.remove();
       return next;
     });
   }
@@ -235,15 +222,15 @@ class InterpolationTree
       }
       if (found.empty()) found = collect(outermost);
       is_empty = found.empty();
-      return Change(*this, is_empty ? Key() : found.front().first);
+      return Update(tree_, is_empty ? Key() : found.front().first);
     };
-    const auto decide = [&](Change& change) {
-      if (is_empty || !watch_beyond(change, end)) return Result();
-      remove(change);
-      return Result(std::in_place, change.key, *change.present);
+    const auto decide = [&](Update& attempt) {
+      if (is_empty || !attempt.watch_beyond(end)) return Result();
+      attempt.remove();
+      return Result(std::in_place, attempt.key(), *attempt.present());
     };
-    return detail::until_committed(begin, decide, [&](Change& change) {
-      return is_empty || (change.added != 0 && commit(change));
+    return detail::until_committed(begin, decide, [&](Update& attempt) {
+      return is_empty || (attempt.has_change() && attempt.commit());
     });
   }
 
@@ -279,221 +266,14 @@ class InterpolationTree
   }
 
  private:
-  /// The slots above an update, from the top. Nodes deeper than this go uncounted, which only
-  /// postpones their rebuilding until that of an ancestor.
-  static constexpr std::size_t kCountedDepth = 64;
-  static constexpr std::uint32_t kSmallBudget = 32;
-  using Path = detail::InlineVector<Position, kCountedDepth>;
-
-  /// One attempt at an insert, overwrite or erase. It starts with a search.
-  struct Change {
-    [[gnu::always_inline]] Change(InterpolationTree& self, Key wanted)
-        : guard(self.tree_.epochs.pin()),
-          admission(self.tree_.dcss.generations().admit([](std::uint64_t) {})),
-          at(self.search(wanted, [this](const Position& above) { pass(above); })),
-          resident(at.node->entry(at.index, at.word)),
-          present(self.value_in(resident, wanted)),
-          key(present != nullptr ? resident->key : wanted),
-          replacement(self.tree_.pool, detail::ist::kUnbuilt) {}
-
-    void pass(const Position& above) noexcept {
-      if (path.size() < kCountedDepth) path.push_back(above);
-      if (in_the_way == nullptr && detail::ist::kind_of(above.word) == Kind::kRebuild) {
-        in_the_way = detail::ist::as<Record>(above.word);
-      }
-    }
-
-    std::optional<Value> copy_of_value() const {
-      return present ? std::optional<Value>(std::in_place, *present) : std::nullopt;
-    }
-
-    EpochDomain::Guard guard;
-    detail::Admission admission;
-    Path path;
-    Record* in_the_way = nullptr;  ///< The highest rebuild on the path.
-    Position at;                   ///< The key's slot.
-    std::optional<Item> resident;  ///< The entry in it, whatever its key.
-    const Value* present;          ///< Its value, if it has the key.
-    Key key;                       ///< As it is stored, if it is.
-    Built replacement;
-    int added = 0;  ///< To the size. An overwrite does not wear the tree's shape.
-    const detail::Dcss::Watched* watched = nullptr;
-  };
-
-  template <class K>
-  static void refuse_nan(const K& key) {
-    if constexpr (std::is_floating_point_v<K>) {
-      if (std::isnan(key))
-        detail::throw_error<std::invalid_argument>("grove::InterpolationTree: a key is NaN");
-    }
-  }
-
   static std::vector<Item> items_of(std::span<const std::pair<Key, Value>> sorted) {
     std::vector<Item> items;
     items.reserve(sorted.size());
     for (const auto& [key, value] : sorted) {
-      refuse_nan(key);
+      detail::ist::refuse_nan(key);
       items.push_back({key, std::addressof(value)});
     }
     return items;
-  }
-
-  /// The slot that covers `key`. Calls `pass` with each slot above it.
-  template <class K, class Pass>
-  [[gnu::always_inline]] Position search(const K& wanted, Pass pass) const {
-    const detail::Local<K> key = wanted;
-    refuse_nan(key);
-    Position at = tree_.read(tree_.holder(), 0);
-    while (Node* node = at.below()) {
-      pass(at);
-      at = tree_.read(node, node->template route<Options::kSearch>(key, tree_.less));
-      if constexpr (Options::kPrefetch) node->prefetch_child(at.word);
-    }
-    return at;
-  }
-
-  bool has_key(const Item& entry, const auto& key) const {
-    return !tree_.less(key, entry.key) && !tree_.less(entry.key, key);
-  }
-
-  const Value* value_in(const std::optional<Item>& entry, const auto& key) const {
-    return entry && has_key(*entry, key) ? entry->value : nullptr;
-  }
-
-  /// The paper's createFrom: decides what the slot holds once the value is stored.
-  void store(Change& change, const Value& value) {
-    const Item item{change.key, std::addressof(value)};
-    change.added = change.present == nullptr ? 1 : 0;
-    if (change.present != nullptr || !change.resident) {
-      change.replacement = tree_.ideal().over({&item, 1});
-      return;
-    }
-    const Item other = *change.resident;
-    change.replacement = tree_.ideal().over(
-        tree_.less(item.key, other.key) ? std::array{item, other} : std::array{other, item});
-  }
-
-  void remove(Change& change) {
-    if (change.present == nullptr) return;
-    change.replacement = tree_.fresh_empty();
-    change.added = -1;
-  }
-
-  /// Returns whether the key is present with none beyond it. If so, the change depends on that.
-  bool watch_beyond(Change& change, Side end) {
-    if (change.present == nullptr) return false;
-    const Sweep<Key> beyond = end == kLeft
-                                  ? Sweep<Key>{.hi = &change.key, .limit = 1}
-                                  : Sweep<Key>{.lo = &change.key, .skip_lo = true, .limit = 1};
-    std::vector<std::pair<Key, Value>> found;
-    auto watched = std::make_unique<detail::Dcss::Watched>();
-    const detail::ist::RangeQuery pass(tree_, beyond, found, watched.get());
-    // The DCSS compares its own slot, which holds its tag by the time that it looks at the others.
-    const auto* own = &change.at.node->slot(change.at.index);
-    std::erase_if(*watched, [&](const auto& seen) { return seen.first == own; });
-    change.guard.reserve(1);
-    change.watched = watched.get();
-    change.guard.retire(watched.release());
-    return found.empty();
-  }
-
-  /// Repeats an update until it commits (Figure 2). `decide(change)` gives the result, and the
-  /// slot's new contents if there are any.
-  template <class Decide>
-  auto update(Key key, const Decide& decide) {
-    return detail::until_committed(
-        [&]() __attribute__((always_inline)) { return Change(*this, key); }, decide,
-        [&](Change& change) {
-          const bool committed =
-              change.replacement.word() == detail::ist::kUnbuilt || commit(change);
-          if (!committed) tree_.events.count(Event::kRetry);
-          return committed;
-        });
-  }
-
-  /// Returns false, having changed no entry, if the slot has changed or a rebuild is in the way.
-  bool commit(Change& change) {
-    if (change.in_the_way != nullptr) {
-      tree_.events.count(Event::kHelp);
-      detail::ist::Rebuilder(tree_, change.guard).help(*change.in_the_way);
-      return false;
-    }
-
-    const Position& at = change.at;
-    const bool boxed = detail::ist::kind_of(at.word) == Kind::kSingle;
-    const auto random = detail::mix(tree_.unique_number());
-    tree_.journal.record(change.admission, change.guard, change.key, change.present);
-    change.guard.reserve(boxed);
-    if (tree_.swap(at, change.replacement.word(), change.admission.generation, change.watched) !=
-        detail::Dcss::Result::kSuccess) {
-      return false;
-    }
-    change.replacement.release();
-    change.guard.count_entries(change.added);
-    if (boxed) {
-      change.guard.retire(detail::ist::as<detail::ist::Single<Key, Value>>(at.word), tree_.pool);
-    }
-    if (const Position* due = change.added != 0 ? count_update(change.path, random) : nullptr) {
-      rebuild(*due, change.key, change.guard);
-    }
-    return true;
-  }
-
-  /// Rebuilds the subtree in the slot `due`. Usually a slot that has changed means that another
-  /// thread has taken the rebuild on. But a pruning moves the due node to a new parent as it is, so
-  /// the path to `key` is checked again.
-  void rebuild(const Position& due, Key key, EpochDomain::Guard& guard) noexcept {
-    std::optional<Position> next = due;
-    tree_.repairs.run([&] {
-      detail::ist::Rebuilder rebuilder(tree_, guard);
-      if (detail::ist::kind_of(next->word) == Kind::kRebuild) {
-        Record& other = *detail::ist::as<Record>(next->word);
-        if (!other.prunes) return false;
-        rebuilder.help(other);
-      } else if (rebuilder.start(*next, false)) {
-        return false;
-      }
-      next.reset();
-      search(key, [&](const Position& above) {
-        const bool busy = detail::ist::kind_of(above.word) == Kind::kRebuild;
-        const Node& node = *above.below();
-        if (!next && (busy || node.updates.load(std::memory_order_relaxed) >= node.budget))
-          next = above;
-      });
-      return next.has_value();
-    });
-  }
-
-  /// Counts an update in each node of its path (lines 19 to 27). Returns the slot of the highest
-  /// node that is due for rebuilding, or null.
-  static const Position* count_update(const Path& path, std::uint64_t random) noexcept {
-    const Position* due = nullptr;
-    for (const Position& above : path) {
-      Node& node = *above.below();
-      // With sampling, an update is counted only with probability 1 / `weight`, and then adds
-      // `weight`. The count stays right on average, and the node is written far less often. The
-      // weight is chosen so that 64 to 128 counted updates use up the budget.
-      const std::uint32_t weight =
-          Options::kSampledCounts ? std::bit_floor(node.budget / 64 | 1) : 1;
-      if ((random & (weight - 1)) != 0) continue;
-      if (add_to_count(node, weight, random) >= node.budget && due == nullptr) due = &above;
-    }
-    return due;
-  }
-
-  /// Returns the node's new count.
-  static std::uint64_t add_to_count(Node& node, std::uint32_t weight,
-                                    std::uint64_t random) noexcept {
-    constexpr auto kRelaxed = std::memory_order_relaxed;
-    if (node.multicounter) return node.multicounter->increment(random);
-    if (!Options::kSampledCounts || node.budget > kSmallBudget) {
-      return node.updates.fetch_add(weight, kRelaxed) + weight;
-    }
-    // Threads seldom meet in so small a subtree, so it is spared the atomic addition. A count that
-    // they lose only postpones its rebuild, and at most until that of a larger one around it.
-    const std::uint32_t count = node.updates.load(kRelaxed) + weight;
-    node.updates.store(count, kRelaxed);
-    return count;
   }
 
   mutable Tree tree_;  ///< A query may prune it, which changes no entry.

@@ -4,16 +4,22 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
+#include <stdexcept>
+#include <type_traits>
 
 #include "../../core/dcss.h"
 #include "../../core/epoch.h"
 #include "../../core/events.h"
+#include "../../core/exceptions.h"
 #include "../../core/generations.h"
 #include "../../core/journal.h"
 #include "../../core/node_pool.h"
+#include "../../core/packed.h"
 #include "../../core/per_thread.h"
 #include "../../core/repairs.h"
 #include "../../core/thread_index.h"
@@ -22,6 +28,14 @@
 #include "rebuild_costs.h"
 
 namespace grove::detail::ist {
+
+template <class K>
+void refuse_nan(const K& key) {
+  if constexpr (std::is_floating_point_v<K>) {
+    if (std::isnan(key))
+      throw_error<std::invalid_argument>("grove::InterpolationTree: a key is NaN");
+  }
+}
 
 template <class KeyType, class ValueType, class Compare, class TreeOptions>
 struct State {
@@ -58,6 +72,28 @@ struct State {
 
   Position read(Node* node, std::size_t index) const noexcept {
     return {node, index, dcss.read(node->slot(index))};
+  }
+
+  /// The slot that covers `wanted`. Calls `pass` with each slot above it.
+  template <class K, class Pass>
+  [[gnu::always_inline]] Position search(const K& wanted, Pass pass) const {
+    const Local<K> key = wanted;
+    refuse_nan(key);
+    Position at = read(holder(), 0);
+    while (Node* node = at.below()) {
+      pass(at);
+      at = read(node, node->template route<Options::kSearch>(key, less));
+      if constexpr (Options::kPrefetch) node->prefetch_child(at.word);
+    }
+    return at;
+  }
+
+  bool has_key(const Entry& entry, const auto& key) const {
+    return !less(key, entry.key) && !less(entry.key, key);
+  }
+
+  const Value* value_in(const std::optional<Entry>& entry, const auto& key) const {
+    return entry && has_key(*entry, key) ? entry->value : nullptr;
   }
 
   Dcss::Result swap(const Position& at, Word fresh, Word generation = Generations::kAny,

@@ -155,7 +155,7 @@ Recording record_rebuild() {
             "An InterpolationTree as in its paper, but with tiny nodes that are rebuilt after "
             "half their size in updates. Round ones only route, and square ones hold their keys, "
             "except those in brackets. \"2 of 3\" is a node's count of updates and its budget.",
-            {.files = {"trees/ist/interpolation_tree.h", "trees/ist/rebuilder.h"},
+            {.files = {"trees/ist/update.h", "trees/ist/rebuilder.h"},
              .skipped = {{"swap"}, {"over"}, {"childless"}, {"select"}, {"destroy"}},
              .makers = {"make"}});
   return film.record([&] {
