@@ -154,7 +154,7 @@ void Pool::ensure_reserve() {
   if (has_reserve_.load(std::memory_order_relaxed)) return;
   with_all_free_nodes([this] {
     const std::lock_guard common(lock_);
-    while (free_.size() < reserve_) grow();
+    while (room() < reserve_) grow();
     note_room();
   });
 }
@@ -167,17 +167,23 @@ Pool::Usage Pool::usage() {
   });
   const std::lock_guard common(lock_);
   // A batch that was given back just now is counted twice.
-  return {bytes_, bytes_ - std::min(bytes_, (cached + free_.size()) * layout_.node_bytes())};
+  return {bytes_, bytes_ - std::min(bytes_, (cached + room()) * layout_.node_bytes())};
+}
+
+std::uint64_t Pool::take() noexcept {
+  if (free_.empty()) return (bytes_ / layout_.node_bytes() - unlisted_--) * layout_.node_bytes();
+  const std::uint64_t offset = free_.back();
+  free_.pop_back();
+  return offset;
 }
 
 // The reserve is for whichever thread must merge, so nodes are taken from it only one by one.
 void Pool::refill(Cache& cache) {
-  if (free_.empty()) grow();
+  if (room() == 0) grow();
   cache.batch = batch();
-  const std::size_t spare = is_tight() ? 0 : free_.size() - std::min(free_.size(), reserve_);
+  const std::size_t spare = is_tight() ? 0 : room() - std::min(room(), reserve_);
   cache.count = std::clamp<std::size_t>(spare, 1, cache.batch);
-  std::copy_n(&free_[free_.size() - cache.count], cache.count, cache.offsets.begin());
-  free_.resize(free_.size() - cache.count);
+  for (std::size_t i = cache.count; i-- > 0;) cache.offsets[i] = take();
   note_room();
 }
 
@@ -197,11 +203,11 @@ std::size_t Pool::batch() const noexcept {
 }
 
 void Pool::note_room() noexcept {
-  const bool has_reserve = free_.size() >= reserve_;
+  const bool has_reserve = room() >= reserve_;
   if (has_reserve != has_reserve_.load(std::memory_order_relaxed)) {
     has_reserve_.store(has_reserve, std::memory_order_relaxed);
   }
-  if (free_.size() >= kAmpleNodes && is_tight()) tight_.store(false, std::memory_order_relaxed);
+  if (room() >= kAmpleNodes && is_tight()) tight_.store(false, std::memory_order_relaxed);
 }
 
 // By a quarter, or by as much of that as there is room for. The new size is durable before any node
@@ -222,15 +228,12 @@ void Pool::grow() {
       throw;
     }
   }
-  const std::uint64_t first_new = bytes_ / node_bytes;
+  unlisted_ += (bytes_ + units * unit) / node_bytes - bytes_ / node_bytes;
   bytes_ += units * unit;
   std::byte* recorded = base_ + offsetof(Header, pool_bytes);
   store_word(recorded, bytes_);
   medium_->flush(recorded, sizeof(bytes_), CallSite::current());
   medium_->fence(CallSite::current());
-  for (std::uint64_t number = bytes_ / node_bytes; number-- > first_new;) {
-    free_.push_back(number * node_bytes);
-  }
 }
 
 }  // namespace grove::detail::pool

@@ -7,7 +7,8 @@
 /// The free nodes are in one *common list* under a lock, and in a small *cache* for each thread,
 /// which moves them to and from the list in batches. A cache has a lock too, but only its owner
 /// takes that, until the pool cannot grow. Then the caches are emptied and go unused until there is
-/// room again, so the last free node can be had by any thread.
+/// room again, so the last free node can be had by any thread. The nodes that growing adds are only
+/// counted: listing them would keep all other threads waiting for a time that grows with the pool.
 
 #pragma once
 
@@ -98,7 +99,9 @@ class Pool {
   template <class Attempt>
   auto with_all_free_nodes(const Attempt& attempt);
 
-  // These need the locks of the cache and of the common list.
+  // These need the lock of the common list, and that of the cache if they are given one.
+  std::size_t room() const noexcept { return free_.size() + unlisted_; }
+  std::uint64_t take() noexcept;
   void refill(Cache& cache);
   void give_back(Cache& cache, std::size_t count) noexcept;
   std::size_t batch() const noexcept;
@@ -120,6 +123,7 @@ class Pool {
   alignas(kCacheLine) TtasLock lock_;  ///< Guards the rest.
   std::uint64_t bytes_ = 0;
   std::vector<std::uint64_t> free_;  ///< The common list. It has the capacity for every node.
+  std::size_t unlisted_ = 0;         ///< So many nodes at the pool's end count as being in it too.
 };
 
 }  // namespace grove::detail::pool
