@@ -106,6 +106,13 @@ class EpochDomain {
       });
     }
 
+    /// Calls `dispose(object)` once no thread can reach the object. The function must not throw.
+    void retire_with(void* object, void (*dispose)(void*)) noexcept {
+      add(object, reinterpret_cast<void*>(dispose), [](void* garbage, void* context) noexcept {
+        reinterpret_cast<void (*)(void*)>(context)(garbage);
+      });
+    }
+
     /// Adds to entry_count(). It writes no cache line that another thread writes.
     void count_entries(std::ptrdiff_t added) noexcept {
       std::atomic<std::ptrdiff_t>& mine = me_.notes.added;

@@ -72,6 +72,17 @@ TEST_F(Epoch, PinnedThreadHoldsGarbageBackUntilItsOutermostGuardEnds) {
   EXPECT_EQ(freed_, 100) << "the garbage of a thread that has exited was not adopted";
 }
 
+TEST_F(Epoch, CallsAGivenFunctionOnceNoThreadIsPinned) {
+  {
+    auto guard = domain_.pin();
+    guard.retire_with(&freed_, [](void* count) { ++*static_cast<std::atomic<int>*>(count); });
+    run_threads(1, [&](int) { churn(); });
+    EXPECT_EQ(freed_, 0);
+  }
+  churn();
+  EXPECT_EQ(freed_, 1);
+}
+
 TEST_F(Epoch, ReadersAloneFreeTheGarbageOfAThreadThatHasExited) {
   {
     const auto guard = domain_.pin();

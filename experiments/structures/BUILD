@@ -320,6 +320,7 @@ libcds_library(
     srcs = [
         "libcds.cc",
         "libcds.h",
+        "libcds_epochs.h",
     ],
 )
 
@@ -328,6 +329,7 @@ libcds_library(
     srcs = [
         "libcds.h",
         "libcds_counted.cc",
+        "libcds_epochs.h",
     ],
     copts = ["-O1"],
 )
@@ -337,11 +339,15 @@ libcds_library(
     name = "libcds_simulated",
     srcs = [
         "libcds.h",
+        "libcds_epochs.h",
         "libcds_simulated.cc",
     ],
     copts = SIMULATED_COPTS,
     target_compatible_with = NOT_UNDER_SANITIZERS,
-    deps = ["//experiments/measurement/model:prelude"],
+    deps = [
+        "//core:backoff",
+        "//experiments/measurement/model:prelude",
+    ],
 )
 
 cc_library(

@@ -1,13 +1,13 @@
 /// @file
-/// A map of libcds as a structure. All run on its buffered RCU: the AVL tree has no other form, and
-/// for the others it saves the fence that hazard pointers cost at every node.
+/// A map of libcds as a structure. Each is the library's form for RCU: the AVL tree has no other,
+/// and for the others it saves the fence that hazard pointers cost at every node.
 
 #pragma once
 
 // The maps' headers need the RCU's before them.
-#include <cds/init.h>
-#include <cds/urcu/general_buffered.h>
+#include "experiments/structures/libcds_epochs.h"
 
+// The AVL tree, which all users of this header need.
 #include <cds/container/bronson_avltree_map_rcu.h>
 
 #include <atomic>
@@ -19,44 +19,27 @@
 namespace grove::detail::experiments {
 
 namespace container = cds::container;
-using Rcu = cds::urcu::gc<cds::urcu::general_buffered<>>;
-
-/// Starts the library on first use, and attaches the calling thread until it ends.
-struct CdsUser {
-  /// The maps share one RCU. So the garbage of earlier maps is freed now: freeing it during this
-  /// map's fill would make this map seem to use less memory.
-  CdsUser() {
-    attach_thread();
-    Rcu::synchronize();
-  }
-
-  static void attach_thread() {
-    struct Library {
-      Library() { cds::Initialize(); }
-      ~Library() { cds::Terminate(); }
-    };
-    struct Attachment {
-      Attachment() { cds::threading::Manager::attachThread(); }
-      ~Attachment() { cds::threading::Manager::detachThread(); }
-    };
-    static const Library library;
-    // A full buffer makes its thread wait for all the others: too often at the default of 256.
-    static const Rcu rcu(4096);
-    thread_local const Attachment attachment;
-  }
-};
+using Rcu = cds::urcu::gc<CdsEpochs>;
 
 /// The maps do not guard their values, so these are read and written atomically.
 template <class Map>
-class CdsMap : public CdsUser {
+class CdsMap {
  public:
+  /// Frees the garbage of earlier maps now: freeing it during this map's fill would make this map
+  /// seem to use less memory.
+  CdsMap() { Rcu::domain().reclaim(); }
+
   std::optional<Value> find(Key key) {
     std::optional<Value> found;
     visit(key, [&](std::atomic_ref<Value> stored) { found = stored.load(); });
     return found;
   }
 
-  bool insert(Key key, Value value) { return map_.emplace(Key{key}, value); }
+  // An update retires its garbage after it has unlocked. One pin around both saves a fence.
+  bool insert(Key key, Value value) {
+    const auto guard = Rcu::domain().pin();
+    return map_.emplace(Key{key}, value);
+  }
 
   // Not the map's `update`, which publishes a new entry before it has its value.
   bool insert_or_assign(Key key, Value value) {
@@ -69,7 +52,10 @@ class CdsMap : public CdsUser {
     return true;
   }
 
-  bool erase(Key key) { return map_.erase(key); }
+  bool erase(Key key) {
+    const auto guard = Rcu::domain().pin();
+    return map_.erase(key);
+  }
 
  private:
   /// Calls `use` on the key's value, if there is one.

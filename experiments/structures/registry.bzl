@@ -108,7 +108,7 @@ def libcds_library(name, deps = [], **kwargs):
       **kwargs: passed to `registering_library`.
     """
     if HAS_LIBCDS:
-        registering_library(name = name, deps = deps + ["//tools:libcds"], **kwargs)
+        registering_library(name = name, deps = deps + ["//core:epoch", "//tools:libcds"], **kwargs)
     else:
         cc_library(name = name)
 

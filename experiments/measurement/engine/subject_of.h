@@ -24,8 +24,7 @@ concept Scanning = requires(Map& map) { map.scan(Key{}, std::size_t{}); };
 /// Runs batches on a `grove::Dictionary`, or on a rival with as much of that interface as it has.
 ///
 /// `find`, `insert` and `insert_or_assign` are required. An update may return a plain `bool`
-/// that tests as the dictionary's result would. A map whose threads must register has a static
-/// `attach_thread()`, which is called before each batch.
+/// that tests as the dictionary's result would.
 template <class Map>
 class SubjectOf final : public Subject {
  public:
@@ -33,7 +32,6 @@ class SubjectOf final : public Subject {
   explicit SubjectOf(const Words& words) : map_(words) {}
 
   Tally execute(const Batch& batch) override {
-    if constexpr (requires { Map::attach_thread(); }) Map::attach_thread();
     if constexpr (requires { map_.prepare(batch); }) map_.prepare(batch);
     Tally tally;
     for (std::size_t i = 0; i < batch.size; ++i) {
@@ -58,7 +56,6 @@ class SubjectOf final : public Subject {
   }
 
   void look_up(std::span<const Key> keys, Value* values) override {
-    if constexpr (requires { Map::attach_thread(); }) Map::attach_thread();
     for (const Key key : keys) *values++ = map_.find(key).value_or(key);
   }
 

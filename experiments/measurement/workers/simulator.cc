@@ -32,7 +32,7 @@ std::string place_of(void* instruction) {
     place += fmt::format("{}{}:{} {}", place.empty() ? "" : " < ", frame.file, frame.line,
                          frame.function.substr(frame.function.rfind(':') + 1));
   }
-  return place.empty() ? "the standard library" : place;
+  return place.empty() ? "a library outside Grove" : place;
 }
 
 void think_on_model(double nanoseconds) {
