@@ -1,8 +1,9 @@
 # The registry. One line here adds a structure to every experiment.
 
+load("@grove_system//:defs.bzl", "HAS_LIBCDS")
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//experiments:defs.bzl", "SIMULATED_COPTS")
-load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_test")
 load(":registry.bzl", "CONSTRUCTION", "HANDCRAFTED", "RIVAL", "SEQUENTIAL", "libcds_library", "registering_library", "registry", "structure")
 
 package(default_visibility = ["//experiments:__subpackages__"])
@@ -322,6 +323,16 @@ libcds_library(
         "libcds.h",
         "libcds_epochs.h",
     ],
+)
+
+grove_test(
+    name = "libcds_test",
+    srcs = [
+        "libcds_epochs.h",
+        "libcds_test.cc",
+    ],
+    target_compatible_with = NOT_UNDER_SANITIZERS if HAS_LIBCDS else ["//tools:incompatible"],
+    deps = [":libcds"],
 )
 
 libcds_library(

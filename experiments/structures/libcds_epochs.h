@@ -4,7 +4,7 @@
 /// Both give the same promise: garbage is freed once the readers that may have seen it are done.
 /// But libcds's buffered RCU puts the garbage of all threads in one queue, and whoever finds that
 /// full waits under one mutex for all readers. With many threads that update, this and not the map
-/// sets the speed. The papers run all their rivals on DEBRA, which these epochs follow.
+/// sets the speed. The ABtree paper runs its rivals on DEBRA, which these epochs follow.
 
 #pragma once
 
