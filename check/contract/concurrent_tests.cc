@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <functional>
 #include <latch>
+#include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
@@ -248,19 +249,34 @@ TEST_P(Concurrent, ReclaimDestroysEveryThreadsGarbage) {
   subject_->reclaim();
   const std::int64_t objects = Fragile::live();
   if (objects == 0) GTEST_SKIP() << "these values do not count themselves";
-  std::latch updated(2);
-  std::latch counted(1);
-  run_threads(3, [&](int thread) {
-    if (thread < 2) {
-      for (Number step = 0; step < 10; ++step) call(kInsertOrAssign, thread, step);
-      updated.count_down();
-      return counted.wait();
-    }
-    updated.wait();
-    subject_->reclaim();
-    EXPECT_EQ(Fragile::live(), objects);
-    counted.count_down();
-  });
+  // Two threads make garbage and then idle, while a third reclaims and counts what is left.
+  const auto left_after_updates = [&](bool take_turns) {
+    std::mutex turn;
+    std::latch updated(2);
+    std::latch counted(1);
+    std::int64_t left = 0;
+    run_threads(3, [&](int thread) {
+      if (thread < 2) {
+        for (Number step = 0; step < 10; ++step) {
+          const auto mine = take_turns ? std::unique_lock(turn) : std::unique_lock<std::mutex>();
+          call(kInsertOrAssign, thread, step);
+        }
+        updated.count_down();
+        return counted.wait();
+      }
+      updated.wait();
+      subject_->reclaim();
+      left = Fragile::live();
+      counted.count_down();
+    });
+    return left;
+  };
+  EXPECT_EQ(left_after_updates(true), objects);
+  // Threads that meet may make a structure adapt: a CA tree then splits, and keeps more copies of a
+  // key. Those are no garbage, so they are still there when the threads have gone.
+  const std::int64_t left = left_after_updates(false);
+  subject_->reclaim();
+  EXPECT_EQ(Fragile::live(), left);
 }
 
 TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {
