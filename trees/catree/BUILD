@@ -1,6 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
-load("//tools:defs.bzl", "grove_test")
+load("//tools:defs.bzl", "NOT_UNDER_SANITIZERS", "grove_test")
 load("//trees:scenarios.bzl", "UPDATE_IN_FLIGHT")
 
 package(default_visibility = ["//:trees_and_above"])
@@ -145,6 +145,13 @@ dictionary_test(
     strict = "c++",
     type = "grove::detail::catree::AbortingTree",
     deps = ["//check/helpers:catree_variants"],
+)
+
+# ThreadSanitizer does not know that a transaction orders accesses.
+grove_test(
+    name = "rtm_test",
+    target_compatible_with = NOT_UNDER_SANITIZERS,
+    deps = [":ca_tree"],
 )
 
 grove_test(

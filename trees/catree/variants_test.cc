@@ -99,17 +99,6 @@ TEST_F(Elision, IsRefusedWithoutTransactions) {
   Scripted::present = true;
 }
 
-TEST(Rtm, WorksWhereTheProcessorHasIt) {
-  using Tree = CaTree<int, int, std::less<>, CaTreeOptions::Paper<CaVariant::kElided>>;
-  if (!Rtm::available()) {
-    EXPECT_THROW(Tree(), std::runtime_error);
-    return;
-  }
-  Tree tree;
-  tree.insert(1, 10);
-  EXPECT_EQ(tree.find(1), 10);
-}
-
 using Immovable = detail::contract::CopyOnly;
 
 TEST(LockFreeState, ComesAndGoesWithoutLosingItsEntryWhenAMoveThrows) {
