@@ -17,13 +17,13 @@ namespace grove::detail::experiments {
 namespace {
 
 using enum Operation;
-using Counts = std::vector<double>;
+using Frequencies = std::vector<double>;
 
-double sum(const Counts& counts) { return std::reduce(counts.begin(), counts.end()); }
+double sum(const Frequencies& counts) { return std::reduce(counts.begin(), counts.end()); }
 
 /// Pearson's chi-squared for counts that should be proportional to `weights`, in standard
 /// deviations above its mean. A fair sample stays below 4.
-double misfit(const Counts& counts, const Counts& weights) {
+double misfit(const Frequencies& counts, const Frequencies& weights) {
   const double scale = sum(counts) / sum(weights);
   double chi_squared = 0;
   for (std::size_t i = 0; i < counts.size(); ++i) {
@@ -33,8 +33,8 @@ double misfit(const Counts& counts, const Counts& weights) {
   return (chi_squared - freedom) / std::sqrt(2 * freedom);
 }
 
-Counts zipf_weights(std::size_t n, double exponent) {
-  Counts weights;
+Frequencies zipf_weights(std::size_t n, double exponent) {
+  Frequencies weights;
   for (std::size_t rank = 1; rank <= n; ++rank) weights.push_back(std::pow(rank, -exponent));
   return weights;
 }
@@ -53,8 +53,8 @@ void draw(const Workload& workload, Use use) {
   }
 }
 
-Counts key_counts(const Workload& workload) {
-  Counts counts(workload.universe->size);
+Frequencies key_counts(const Workload& workload) {
+  Frequencies counts(workload.universe->size);
   draw(workload, [&](Operation, Key key, auto) { ++counts.at(key); });
   return counts;
 }
@@ -87,7 +87,7 @@ TEST(Zipf, FitsEveryRank) {
   for (const double exponent : {0.5, 0.99, 1.0, 1.5}) {
     const Zipf zipf(500, exponent);
     Random random(1);
-    Counts counts(500);
+    Frequencies counts(500);
     for (int i = 0; i < 500'000; ++i) ++counts.at(zipf(random));
     EXPECT_LT(misfit(counts, zipf_weights(500, exponent)), 4) << exponent;
     EXPECT_GT(misfit(counts, zipf_weights(500, exponent + 0.03)), 4) << exponent;
@@ -98,7 +98,7 @@ TEST(Zipf, FitsEveryRank) {
 TEST(Zipf, FollowsTheCurveWithinAStep) {
   const Zipf zipf(34, 1);  // The last two ranks share a step.
   Random random(1);
-  Counts counts(34);
+  Frequencies counts(34);
   std::vector<std::uint64_t> ranks(1000);
   for (int round = 0; round < 15'000; ++round) {
     zipf.draw(random, ranks);
@@ -109,13 +109,13 @@ TEST(Zipf, FollowsTheCurveWithinAStep) {
 
 TEST(Zipf, FitsEveryOctaveOfTwentyMillionRanks) {
   constexpr std::uint64_t kRanks = 20'000'000;
-  Counts weights(std::bit_width(kRanks));
+  Frequencies weights(std::bit_width(kRanks));
   for (std::uint64_t rank = 1; rank <= kRanks; ++rank) {
     weights[std::bit_width(rank) - 1] += 1 / static_cast<double>(rank);
   }
   const Zipf zipf(kRanks, 1);
   Random random(1);
-  Counts counts(weights.size());
+  Frequencies counts(weights.size());
   for (int i = 0; i < 2'000'000; ++i) ++counts.at(std::bit_width(zipf(random) + 1) - 1);
   EXPECT_LT(misfit(counts, weights), 4);
 }
@@ -152,37 +152,38 @@ TEST(Scatter, KeepsHotKeysInDifferentLeaves) {
 }
 
 TEST(Stream, MixesOperationsAsAsked) {
-  Counts counts(3);  // Any other operation is out of range.
+  Frequencies counts(3);  // Any other operation is out of range.
   draw(update_workload(Universe::range(10), 10),
        [&](Operation operation, Key, auto) { ++counts.at(static_cast<int>(operation)); });
   EXPECT_LT(misfit(counts, {90, 5, 5}), 4);
 }
 
 TEST(Stream, ChoosesKeysIndependentlyOfOperations) {
-  Counts counts(200);
+  Frequencies counts(200);
   draw(update_workload(Universe::range(100), 100),
        [&](Operation operation, Key key, auto) { ++counts.at(2 * key + (operation == kErase)); });
-  EXPECT_LT(misfit(counts, Counts(200, 1)), 4);
+  EXPECT_LT(misfit(counts, Frequencies(200, 1)), 4);
 }
 
 TEST(Stream, DrawsOnlyListedKeys) {
   const std::vector<Key> keys = {0, 7, ~Key{0}};
-  Counts counts(3);
+  Frequencies counts(3);
   draw(update_workload(Universe::of(keys, ""), 0),
        [&](Operation, Key key, auto) { ++counts.at(std::ranges::find(keys, key) - keys.begin()); });
   EXPECT_LT(misfit(counts, {1, 1, 1}), 4);
 }
 
 TEST(Stream, ScattersZipfRanks) {
-  const Counts by_key = key_counts(reads(300, Distribution::kZipf, 1));
-  Counts by_rank(300);
+  const Frequencies by_key = key_counts(reads(300, Distribution::kZipf, 1));
+  Frequencies by_rank(300);
   for (std::size_t rank = 0; rank < 300; ++rank) by_rank[rank] = by_key[Scatter(300)(rank)];
   EXPECT_LT(misfit(by_rank, zipf_weights(300, 1)), 4);
 }
 
 // 26.469 is the sum of the weights of 10^10 ranks.
 TEST(Stream, GivesTheHottestScrambledKeyTheShareItHasInYcsb) {
-  const Counts counts = key_counts(reads(100'000, Distribution::kScrambledZipf, kYcsbExponent));
+  const Frequencies counts =
+      key_counts(reads(100'000, Distribution::kScrambledZipf, kYcsbExponent));
   EXPECT_NEAR(std::ranges::max(counts) / sum(counts), 1 / 26.469, 0.001);
 }
 
@@ -191,7 +192,7 @@ TEST(Stream, AppendsInOrderAndFavoursTheLatest) {
   workload.inserts_append = true;
   workload.mix = {0.95, 0.05};
   Key next = 10;
-  Counts ages(20);
+  Frequencies ages(20);
   Key oldest = 0;
   draw(workload, [&](Operation operation, Key key, auto) {
     if (operation == kInsert) {
@@ -210,7 +211,7 @@ TEST(Stream, AppendsInOrderAndFavoursTheLatest) {
 TEST(Stream, DrawsExponentialAges) {
   Workload workload = reads(100, Distribution::kExponential);
   workload.mean_age = 40;
-  Counts weights(100);
+  Frequencies weights(100);
   for (int key = 0; key < 100; ++key) weights[key] = std::exp((key - 99) / 40.0);
   EXPECT_LT(misfit(key_counts(workload), weights), 4);
 }
@@ -219,12 +220,12 @@ TEST(Stream, DrawsAHotspot) {
   Workload workload = reads(100, Distribution::kHotspot);
   workload.hot_keys = 0.2;
   workload.hot_operations = 0.8;
-  Counts weights(100, 0.2 / 80);
+  Frequencies weights(100, 0.2 / 80);
   std::fill_n(weights.begin(), 20, 0.8 / 20);
   EXPECT_LT(misfit(key_counts(workload), weights), 4);
   for (const double all_or_none : {0, 1}) {
     workload.hot_keys = all_or_none;
-    EXPECT_LT(misfit(key_counts(workload), Counts(100, 1)), 4);
+    EXPECT_LT(misfit(key_counts(workload), Frequencies(100, 1)), 4);
   }
 }
 
@@ -247,7 +248,7 @@ TEST(Stream, DrawsScanLengthsBetweenBothBounds) {
   workload.max_scan_length = 54;
   for (const bool zipf : {false, true}) {
     workload.zipf_scan_lengths = zipf;
-    Counts counts(50);
+    Frequencies counts(50);
     draw(workload, [&](Operation, Key, std::uint32_t length) { ++counts.at(length - 5); });
     EXPECT_LT(misfit(counts, zipf_weights(50, zipf ? kYcsbExponent : 0)), 4);
   }
