@@ -187,6 +187,7 @@ sh_test(
 sh_test(
     name = "reproduce_test",
     size = "medium",
+    timeout = "long",  # It takes four minutes on a slow machine.
     srcs = ["programs/reproduce_test.sh"],
     args = [
         "$(rootpath :reproduce)",
