@@ -36,11 +36,28 @@ cc_library(
     hdrs = ["journal.h"],
     deps = [
         ":cache_line",
+        ":corrections",
         ":epoch",
         ":events",
         ":generations",
         ":options",
-        ":side",
+        ":sweep",
+    ],
+)
+
+cc_library(
+    name = "corrections",
+    hdrs = ["corrections.h"],
+    deps = [":sweep"],
+)
+
+cc_library(
+    name = "loan",
+    hdrs = ["loan.h"],
+    deps = [
+        ":dictionary",
+        ":exceptions",
+        ":queries",
     ],
 )
 

@@ -36,11 +36,12 @@
 #include <vector>
 
 #include "cache_line.h"
+#include "corrections.h"
 #include "epoch.h"
 #include "events.h"
 #include "generations.h"
 #include "options.h"
-#include "side.h"
+#include "sweep.h"
 
 namespace grove::detail {
 
@@ -91,9 +92,6 @@ class Journal {
   template <class AnySweep, class Compare, class Settle, class Walk>
   Entries snapshot(const AnySweep& sweep, const Compare& less, EpochDomain::Guard& guard,
                    Generations& generations, const Settle& settle, const Walk& walk) {
-    const auto before = [&](const Key& a, const Key& b) {
-      return sweep.toward == kRight ? less(a, b) : less(b, a);
-    };
     const Image* start = push(std::make_unique<Image>(), guard);
     const Generations::Query query(generations, settle);
     // Entries that were inserted after the instant will be taken out of what the walk saw, so it
@@ -107,9 +105,10 @@ class Journal {
       Entries found = walk(longer);
       const bool cut_short = found.size() == longer.limit;
       const auto was_passed = [&](const Key& key) {
-        return sweep.contains(key, less) && !(cut_short && before(found.back().first, key));
+        return sweep.contains(key, less) &&
+               !(cut_short && precedes(sweep, found.back().first, key, less));
       };
-      undo(images_since(start, query.generation(), was_passed), before, found);
+      correct(found, images_since(start, query.generation(), was_passed), sweep, less);
       if (cut_short && found.size() < sweep.limit) continue;
       while (found.size() > sweep.limit) found.pop_back();
       return found;
@@ -148,61 +147,21 @@ class Journal {
     return image.release();
   }
 
-  /// An image, and how many are newer.
-  using ImageAndAge = std::pair<const Image*, std::size_t>;
-
-  /// Returns the images above `start` whose keys are `wanted`, newest first. It skips those of
-  /// earlier generations, whose values may have been read before the query's instant.
+  /// Returns the images above `start` whose keys are `wanted`, the older with the higher rank. It
+  /// skips those of earlier generations, whose values may have been read before the query's
+  /// instant.
   template <class Wanted>
-  std::vector<ImageAndAge> images_since(const Image* start, std::uint64_t generation,
-                                        const Wanted& wanted) const {
-    std::vector<ImageAndAge> images;
+  std::vector<Correction<Key, Value>> images_since(const Image* start, std::uint64_t generation,
+                                                   const Wanted& wanted) const {
+    std::vector<Correction<Key, Value>> images;
     for (const Image* image = newest_.load(std::memory_order_acquire);  // From push().
          image != start; image = image->older) {
       if (image->generation >= generation && wanted(*image->key)) {
-        images.emplace_back(image, images.size());
+        const Value* value = image->value ? std::addressof(*image->value) : nullptr;
+        images.push_back({std::addressof(*image->key), value, images.size()});
       }
     }
     return images;
-  }
-
-  /// Merges the first image of each key into `found`, in the place of what the walk saw.
-  template <class Before>
-  static void undo(std::vector<ImageAndAge> images, const Before& before, Entries& found) {
-    if (images.empty()) return;
-    std::sort(images.begin(), images.end(), [&](const ImageAndAge& a, const ImageAndAge& b) {
-      if (before(*a.first->key, *b.first->key)) return true;
-      return a.second > b.second && !before(*b.first->key, *a.first->key);
-    });
-    const auto same_key = [&](const ImageAndAge& a, const ImageAndAge& b) {
-      return !before(*a.first->key, *b.first->key);
-    };
-    images.erase(std::unique(images.begin(), images.end(), same_key), images.end());
-
-    // In place, since a second long vector would cost more in page faults than all the rest.
-    auto kept = found.begin();
-    auto seen = found.begin();
-    const auto keep = [&] {
-      if (kept != seen) *kept = std::move(*seen);
-      ++kept, ++seen;
-    };
-    for (const auto& [image, age] : images) {
-      while (seen != found.end() && before(seen->first, *image->key)) keep();
-      if (seen != found.end() && !before(*image->key, seen->first)) ++seen;
-    }
-    while (seen != found.end()) keep();
-    found.erase(kept, found.end());
-
-    std::erase_if(images, [](const ImageAndAge& each) { return !each.first->value; });
-    std::size_t unmoved = found.size();
-    for (const auto& [image, age] : images) found.emplace_back(*image->key, *image->value);
-    for (std::size_t left = images.size(); left > 0; --left) {
-      const Image& image = *images[left - 1].first;
-      for (; unmoved > 0 && before(*image.key, found[unmoved - 1].first); --unmoved) {
-        found[unmoved - 1 + left] = std::move(found[unmoved - 1]);
-      }
-      found[unmoved + left - 1] = {*image.key, *image.value};
-    }
   }
 
   alignas(kCacheLine) std::atomic<const Image*> newest_ = nullptr;

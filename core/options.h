@@ -26,7 +26,7 @@ struct CommonOptions {
   /// it asks the updates for help: see core/journal.h.
   static constexpr unsigned kOptimisticScans = 3;
   /// A query is *long* if it returns more entries than this. It gets one such try at most, and in a
-  /// CaTree it does not lock all its base nodes at once.
+  /// CaTree it does not lock all its base nodes at once. Under a lock it reads this many at a time.
   static constexpr std::size_t kLongScan = 512;
 };
 

@@ -50,6 +50,7 @@ template <class T>
 template <class Key, class T>
 [[gnu::always_inline]] inline T* choose(LazySide<Key> side, T* left, T* right) noexcept {
   // Each instruction is written for both of the assembler's dialects, as {AT&T|Intel}.
+  // NOLINTNEXTLINE(bugprone-branch-clone): it does not compare the instructions.
   if constexpr (std::is_signed_v<Key>) {
     asm("cmp {%3, %2|%2, %3}; cmovge {%1, %0|%0, %1}"
         : "+r"(left)

@@ -6,10 +6,14 @@
 
 #pragma once
 
+#include <cstddef>
 #include <functional>
+#include <iterator>
+#include <memory>
 #include <optional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "commit.h"
 #include "queries.h"
@@ -48,6 +52,32 @@ auto collect_in(const Structure& structure, Sweep<Lo, Hi> sweep, Context&... con
       lookup_in(structure, *sweep.hi, is_present, context...))
     return collect_exclusive(structure, Sweep<Hi>{.lo = sweep.hi, .limit = 1}, context...);
   return collect_exclusive(structure, sweep, context...);
+}
+
+/// Returns the next `limit` entries of a sweep that has `found` these so far.
+template <class Structure, class Lo, class Hi, class Key, class Value, class... Context>
+std::vector<std::pair<Key, Value>> collect_after(const Structure& structure, Sweep<Lo, Hi> sweep,
+                                                 const std::vector<std::pair<Key, Value>>& found,
+                                                 std::size_t limit, Context&... context) {
+  sweep.limit = limit;
+  if (found.empty()) return collect_in(structure, sweep, context...);
+  const Key* last = std::addressof(found.back().first);
+  if (sweep.toward == kRight) {
+    return collect_exclusive(structure, Sweep<Key, Hi>{last, sweep.hi, true, kRight, limit},
+                             context...);
+  }
+  return collect_exclusive(structure, Sweep<Lo, Key>{sweep.lo, last, sweep.skip_lo, kLeft, limit},
+                           context...);
+}
+
+/// Moves those entries to the end of the others, which may grow to `likely_size`.
+template <class Entry>
+void append_part(std::vector<Entry>& found, std::vector<Entry>& part, std::size_t likely_size) {
+  if (found.empty()) return found.swap(part);
+  found.reserve(likely_size);
+  found.insert(found.end(), std::make_move_iterator(part.begin()),
+               std::make_move_iterator(part.end()));
+  part.clear();
 }
 
 /// What a key held before a `compute`. A value's destructor may use the dictionary, so the caller

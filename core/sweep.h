@@ -102,6 +102,12 @@ Sweep<Key> range_of(Sweep<Key> range, const Key* separators, std::size_t count, 
   return range;
 }
 
+/// Whether the sweep meets `a` before `b`.
+template <class Lo, class Hi, class Key, class Compare>
+bool precedes(const Sweep<Lo, Hi>& sweep, const Key& a, const Key& b, const Compare& less) {
+  return sweep.toward == kRight ? less(a, b) : less(b, a);
+}
+
 /// Asks for the entry whose key is equivalent to `key`.
 template <class K>
 Sweep<K> exactly(const K& key) noexcept {

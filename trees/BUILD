@@ -91,3 +91,19 @@ grove_test(
         "//grove",
     ],
 )
+
+[
+    grove_test(
+        name = name,
+        # The contract suite runs the same threads under ThreadSanitizer.
+        target_compatible_with = SINGLE_THREADED,
+        deps = [
+            "//check/contract:threads",
+            "//grove",
+        ],
+    )
+    for name in [
+        "long_queries_test",
+        "moved_values_test",
+    ]
+]

@@ -1,4 +1,4 @@
-// What the contract suite cannot say of a NavigableDictionary: comparable keys, moves and views.
+// What the contract suite cannot say of a NavigableDictionary: comparable keys and views.
 
 #include <grove/grove.h>
 #include <gtest/gtest.h>
@@ -107,34 +107,6 @@ TYPED_TEST(Navigable, StaysAsItWasIfAComputationThrows) {
   EXPECT_EQ(tree.entries(), (Entries{{name_of(0), "0"}}));
 }
 
-template <class Tree>
-void expect_moves() {
-  Tree tree;
-  const auto address_under = [&](const std::string& key) {
-    return static_cast<const void*>(
-        tree.lookup(key, [](const std::string* value) { return value->data(); }));
-  };
-  for (const bool overwrites : {false, true}) {
-    std::string value = name_of(1);
-    const void* const characters = value.data();
-    if (overwrites) {
-      tree.insert_or_assign("key", std::move(value));
-    } else {
-      EXPECT_EQ(tree.insert("key", std::move(value)).value, name_of(1));
-    }
-    EXPECT_EQ(address_under("key"), characters);
-  }
-  std::string refused = name_of(2);
-  tree.insert("key", std::move(refused));
-  EXPECT_EQ(refused, name_of(2));  // NOLINT(bugprone-use-after-move): it was not taken.
-}
-
-TEST(Values, AreMovedInWhereNoAttemptIsRepeated) {
-  expect_moves<OfStrings<ElimAbTree>>();
-  expect_moves<OfStrings<CaTree>>();
-  expect_moves<OfStrings<LockedBPlusTree>>();
-}
-
 TEST(ComparableKeys, AreNotRoundedToKeys) {
   const std::vector<std::pair<int, int>> entries{{1, 1}, {2, 2}, {3, 3}, {4, 4}};
   const auto check = [](const auto& tree) {
@@ -171,45 +143,6 @@ TEST(Compute, IsHelpedOnlyIfItCapturesNothing) {
   });
   EXPECT_EQ(tree.find(0), 6000);
   EXPECT_EQ(tree.find(1), 6000);
-}
-
-/// A key whose next copy on this thread first runs something else.
-struct Tripwire {
-  Tripwire(int value) : number(value) {}  // NOLINT(google-explicit-constructor)
-  Tripwire(const Tripwire& other) : number(other.number) {
-    if (armed && number == kTrips) std::exchange(armed, nullptr)();
-  }
-  Tripwire& operator=(const Tripwire&) = default;
-  bool operator<(const Tripwire& other) const { return number < other.number; }
-
-  static constexpr int kTrips = 1500;
-  static inline thread_local std::function<void()> armed;
-  int number;
-};
-
-struct AtOnce : AbTreeOptions {
-  static constexpr unsigned kOptimisticScans = 0;
-};
-
-TEST(LongQueries, StopNoWriter) {
-  const auto check = [](auto&& tree) {
-    for (int i = 0; i < 2000; ++i) tree.insert(i, 0);
-    // In the middle of the query, another thread changes keys that it has read and has yet to read.
-    Tripwire::armed = [&] {
-      detail::contract::run_threads(1, [&](int) {
-        for (const int key : {0, 1999}) tree.insert_or_assign(key, 1);
-        tree.erase(1900);
-        tree.insert(2500, 1);
-      });
-    };
-    const auto entries = tree.entries();
-    EXPECT_FALSE(Tripwire::armed);
-    ASSERT_EQ(entries.size(), 2000);
-    for (int i = 0; i < 2000; ++i)
-      ASSERT_TRUE(entries[i].first.number == i && entries[i].second == 0) << i;
-  };
-  check(OccAbTree<Tripwire, int, std::less<>, AtOnce>());
-  check(CaTree<Tripwire, int>());
 }
 
 }  // namespace

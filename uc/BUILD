@@ -2,6 +2,7 @@ load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//check:defs.bzl", "dictionary_test", "scheduled_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "SINGLE_THREADED", "grove_test")
+load(":scenarios.bzl", "LONG_QUERY")
 
 package(default_visibility = ["//:uc_and_above"])
 
@@ -114,6 +115,28 @@ cc_library(
 )
 
 cc_library(
+    name = "boxing_adapter",
+    hdrs = ["boxing_adapter.h"],
+    deps = [
+        ":bplus_tree",
+        ":dictionary_adapter",
+        "//core:dictionary",
+    ],
+)
+
+cc_library(
+    name = "read_in_parts",
+    hdrs = ["read_in_parts.h"],
+    deps = [
+        "//core:cache_line",
+        "//core:commit",
+        "//core:corrections",
+        "//core:sequential",
+        "//core:sweep",
+    ],
+)
+
+cc_library(
     name = "entry_count",
     hdrs = ["sequential/entry_count.h"],
 )
@@ -154,9 +177,11 @@ cc_library(
         ":bplus_tree",
         ":dictionary_adapter",
         ":locked",
+        ":read_in_parts",
         "//core:bulk_load",
         "//core:dictionary",
         "//core:distributed_rw_lock",
+        "//core:options",
         "//core:ttas_lock",
         "//grove:prefixed_headers",
     ],
@@ -170,9 +195,11 @@ cc_library(
         ":avl_tree",
         ":dictionary_adapter",
         ":locked",
+        ":read_in_parts",
         "//core:bulk_load",
         "//core:dictionary",
         "//core:node_pool",
+        "//core:options",
         "//core:ttas_lock",
         "//grove:prefixed_headers",
     ],
@@ -200,6 +227,7 @@ cc_library(
     hdrs = ["path_copying_bplus_tree.h"],
     visibility = ["//visibility:public"],
     deps = [
+        ":boxing_adapter",
         ":bplus_tree",
         ":dictionary_adapter",
         ":path_copying",
@@ -222,6 +250,7 @@ cc_library(
         "//core:dictionary",
         "//core:events",
         "//core:inspection",
+        "//core:loan",
         "//core:navigation",
         "//core:options",
         "//core:queries",
@@ -264,6 +293,7 @@ cc_library(
         "//core:dictionary",
         "//core:exceptions",
         "//core:inspection",
+        "//core:loan",
         "//core:mix",
         "//core:probe",
         "//core:side",
@@ -333,6 +363,7 @@ dictionary_test(
     contract = False,
     header = "check/helpers/bplus_variants.h",
     progress = "blocking",
+    scenarios = [LONG_QUERY],
     steps = 4000000,
     strict = "c++",
     type = "grove::detail::bplus::TinyReadersWriterTree",
@@ -473,8 +504,10 @@ cc_library(
         ":bplus_tree",
         ":combining",
         ":dictionary_adapter",
+        ":read_in_parts",
         "//core:bulk_load",
         "//core:dictionary",
+        "//core:options",
         "//grove:prefixed_headers",
     ],
 )
@@ -502,11 +535,14 @@ cc_library(
     hdrs = ["left_right_bplus_tree.h"],
     visibility = ["//visibility:public"],
     deps = [
+        ":boxing_adapter",
         ":bplus_tree",
         ":dictionary_adapter",
         ":left_right",
+        ":read_in_parts",
         "//core:bulk_load",
         "//core:dictionary",
+        "//core:options",
         "//grove:prefixed_headers",
     ],
 )
@@ -540,6 +576,7 @@ cc_library(
     hdrs = ["wait_free_bplus_tree.h"],
     visibility = ["//visibility:public"],
     deps = [
+        ":boxing_adapter",
         ":bplus_tree",
         ":dictionary_adapter",
         ":path_copying_bplus_tree",
@@ -560,6 +597,7 @@ cc_library(
         "//core:exceptions",
         "//core:node_pool",
         "//core:packed",
+        "//core:update_pass",
         "//grove:prefixed_headers",
     ],
 )
@@ -575,10 +613,12 @@ cc_library(
         "//core:commit",
         "//core:epoch",
         "//core:events",
+        "//core:generations",
         "//core:node_pool",
         "//core:options",
         "//core:per_thread",
         "//core:ttas_lock",
+        "//core:update_pass",
         "//grove:prefixed_headers",
     ],
 )
@@ -599,8 +639,12 @@ cc_library(
         "//core:commit",
         "//core:dictionary",
         "//core:inspection",
+        "//core:journal",
+        "//core:loan",
+        "//core:options",
         "//core:packed",
         "//core:probe",
+        "//core:sequential",
         "//core:side",
         "//grove:prefixed_headers",
     ],
@@ -671,6 +715,7 @@ dictionary_test(
     events = ["help"],
     header = "check/helpers/construction_variants.h",
     progress = "blocking",
+    scenarios = [LONG_QUERY],
     steps = 1000000,
     strict = "c++",
     type = "grove::detail::HastyCombiningTree",
@@ -691,6 +736,7 @@ dictionary_test(
         "entries",
     ],
     progress = "blocking",
+    scenarios = [LONG_QUERY],
     steps = 1000000,
     strict = "c++",
     type = "grove::detail::HastyLeftRightTree",
@@ -722,6 +768,7 @@ dictionary_test(
     ],
     header = "check/helpers/construction_variants.h",
     progress = "blocking",
+    scenarios = [LONG_QUERY],
     steps = 5000000,
     strict = "c++",
     type = "grove::detail::HastyStmTree",

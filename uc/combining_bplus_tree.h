@@ -8,8 +8,10 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
+#include "../core/options.h"
 #include "combining.h"
 #include "dictionary_adapter.h"
+#include "read_in_parts.h"
 #include "sequential/bplus_tree.h"
 
 namespace grove {
@@ -37,13 +39,16 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class CombiningBPlusTree
     : public DictionaryAdapter<
-          Key, Value, Combining<BPlusTree<Key, Value, Compare, Options>, Options>, Compare> {
+          Key, Value,
+          detail::ReadInParts<
+              Combining<detail::Logged<BPlusTree<Key, Value, Compare, Options>>, Options>, Key,
+              Value, Compare, detail::long_scan<Options>()>,
+          Compare> {
  public:
   /// Makes an empty tree.
   CombiningBPlusTree() : CombiningBPlusTree(Compare()) {}
   /// Makes an empty tree with this order.
-  explicit CombiningBPlusTree(const Compare& less)
-      : CombiningBPlusTree::DictionaryAdapter(std::in_place, less) {}
+  explicit CombiningBPlusTree(const Compare& less) : CombiningBPlusTree::DictionaryAdapter(less) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.
   /// @throws std::invalid_argument if they are not.

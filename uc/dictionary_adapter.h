@@ -29,6 +29,11 @@
 
 namespace grove {
 
+namespace detail {
+template <class, class, class, class>
+class BoxingAdapter;
+}  // namespace detail
+
 /// A construction that may still run an update's operation after `update` has returned, as a slow
 /// helper in a wait-free one does. It says so with this member:
 ///
@@ -72,7 +77,7 @@ class DictionaryAdapter
 
   /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) {
-    return construction_.update(Insert{key, value});
+    return construction_.update(Insert<>{key, value});
   }
 
   /// Does as the other insert(), but moves `value` in if the key is absent. Only a construction
@@ -86,7 +91,7 @@ class DictionaryAdapter
 
   /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
-    return construction_.update(InsertOrAssign{key, value});
+    return construction_.update(InsertOrAssign<>{key, value});
   }
 
   /// Does as the other insert_or_assign(), but moves `value` in. Only a construction that runs each
@@ -198,12 +203,17 @@ class DictionaryAdapter
     });
   }
 
-  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered.
+  /// Returns the entries that a Sweep asks for, which is how all ordered queries are answered. If
+  /// the construction has a `collect` of its own, this calls that.
   template <class Lo = Key, class Hi = Lo>
   std::vector<std::pair<Key, Value>> collect(const Sweep<Lo, Hi>& sweep) const {
-    return construction_.read([&](const auto& structure, auto&... context) {
-      return detail::collect_in(structure, sweep, context...);
-    });
+    if constexpr (requires { construction_.collect(sweep); }) {
+      return construction_.collect(sweep);
+    } else {
+      return construction_.read([&](const auto& structure, auto&... context) {
+        return detail::collect_in(structure, sweep, context...);
+      });
+    }
   }
 
   /// Checks the structure's invariants, and returns the first that is broken.
@@ -252,13 +262,18 @@ class DictionaryAdapter
 
   /// Returns the construction.
   const Construction& construction() const noexcept { return construction_; }
+  /// Returns the construction, for an update of a derived class.
+  Construction& construction() noexcept { return construction_; }
 
  private:
+  friend detail::BoxingAdapter<Key, Value, Construction, Compare>;
+
   template <class T>
   using Argument = std::conditional_t<NeedsSelfContainedOperations<Construction>, T, const T&>;
 
   // A Dictionary's update that throws has had no effect, which LeftRight can make use of.
 
+  template <class Source = Value>
   struct Insert {
     static constexpr bool kAllOrNothing = true;
 
@@ -270,9 +285,10 @@ class DictionaryAdapter
     static bool changed(const InsertResult<Value>& result) noexcept { return result.inserted; }
 
     Argument<Key> key;
-    Argument<Value> value;
+    Argument<Source> value;
   };
 
+  template <class Source = Value>
   struct InsertOrAssign {
     static constexpr bool kAllOrNothing = true;
 
@@ -281,7 +297,7 @@ class DictionaryAdapter
     }
 
     Argument<Key> key;
-    Argument<Value> value;
+    Argument<Source> value;
   };
 
   struct Erase {
@@ -333,11 +349,11 @@ class DictionaryAdapter
     }
     bool contains(const Key& key) const { return find(key).has_value(); }
     InsertResult<Value> insert(const Key& key, const Value& value) const {
-      return apply(Insert{key, value});
+      return apply(Insert<>{key, value});
     }
     std::optional<Value> insert_or_assign(const Key& key, const Value& value) const {
       keep_value_of(key);
-      return apply(InsertOrAssign{key, value});
+      return apply(InsertOrAssign<>{key, value});
     }
     std::optional<Value> erase(const Key& key) const {
       keep_value_of(key);

@@ -8,8 +8,11 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
+#include "../core/options.h"
+#include "boxing_adapter.h"
 #include "dictionary_adapter.h"
 #include "left_right.h"
+#include "read_in_parts.h"
 #include "sequential/bplus_tree.h"
 
 namespace grove {
@@ -32,7 +35,7 @@ class BPlusReplica : public BPlusTree<Key, Value, Compare, Options> {
 }  // namespace detail
 
 /// Two BPlusTrees with the same entries, of which readers use one while a writer changes the other.
-/// Not for update-heavy work, long range queries, or more threads than cores: each update is made
+/// Not for update-heavy work, or more threads than cores: each update is made
 /// twice, and in between waits for the reads that are under way. It stores each entry twice.
 ///
 /// Reads are wait-free, and updates are blocking and starvation-free. An update that throws has had
@@ -47,14 +50,17 @@ class BPlusReplica : public BPlusTree<Key, Value, Compare, Options> {
 template <class Key, class Value, class Compare = std::less<Key>, class Options = BPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class LeftRightBPlusTree
-    : public DictionaryAdapter<
-          Key, Value, LeftRight<detail::BPlusReplica<Key, Value, Compare, Options>>, Compare> {
+    : public detail::BoxingAdapter<
+          Key, Value,
+          detail::ReadInParts<
+              LeftRight<detail::Logged<detail::BPlusReplica<Key, Value, Compare, Options>>>, Key,
+              Value, Compare, detail::long_scan<Options>()>,
+          Compare> {
  public:
   /// Makes an empty tree.
   LeftRightBPlusTree() : LeftRightBPlusTree(Compare()) {}
   /// Makes an empty tree with this order.
-  explicit LeftRightBPlusTree(const Compare& less)
-      : LeftRightBPlusTree::DictionaryAdapter(std::in_place, less) {}
+  explicit LeftRightBPlusTree(const Compare& less) : LeftRightBPlusTree::BoxingAdapter(less) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.
   /// @throws std::invalid_argument if they are not.

@@ -9,9 +9,11 @@
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
 #include "../core/distributed_rw_lock.h"
+#include "../core/options.h"
 #include "../core/ttas_lock.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
+#include "read_in_parts.h"
 #include "sequential/bplus_tree.h"
 
 namespace grove {
@@ -45,14 +47,17 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class LockedBPlusTree
     : public DictionaryAdapter<
-          Key, Value, Locked<BPlusTree<Key, Value, Compare, Options>, typename Options::Lock>,
+          Key, Value,
+          detail::ReadInParts<Locked<detail::Logged<BPlusTree<Key, Value, Compare, Options>>,
+                                     typename Options::Lock>,
+                              Key, Value, Compare, detail::long_scan<Options>()>,
           Compare> {
  public:
   /// Makes an empty tree.
   constexpr LockedBPlusTree() : LockedBPlusTree(Compare()) {}
   /// Makes an empty tree with this order.
   constexpr explicit LockedBPlusTree(const Compare& less)
-      : LockedBPlusTree::DictionaryAdapter(std::in_place, less) {}
+      : LockedBPlusTree::DictionaryAdapter(less) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.
   /// @throws std::invalid_argument if they are not.

@@ -3,15 +3,18 @@
 
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <utility>
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
 #include "../core/node_pool.h"
+#include "../core/options.h"
 #include "../core/ttas_lock.h"
 #include "dictionary_adapter.h"
 #include "locked.h"
+#include "read_in_parts.h"
 #include "sequential/avl_tree.h"
 
 namespace grove {
@@ -22,6 +25,8 @@ struct LockedMapOptions {
   using Lock = TtasLock;
   /// As in CommonOptions.
   static constexpr bool kHugePages = true;
+  /// As in CommonOptions.
+  static constexpr std::size_t kLongScan = CommonOptions::kLongScan;
 };
 
 namespace detail {
@@ -48,14 +53,18 @@ template <class Key, class Value, class Compare = std::less<Key>, class Options 
 class LockedMap
     : private detail::PoolOwner,
       public DictionaryAdapter<
-          Key, Value, Locked<AvlTree<Key, Value, Compare>, typename Options::Lock>, Compare> {
+          Key, Value,
+          detail::ReadInParts<
+              Locked<detail::Logged<AvlTree<Key, Value, Compare>>, typename Options::Lock>, Key,
+              Value, Compare, detail::long_scan<Options>()>,
+          Compare> {
  public:
   /// Makes an empty tree.
   constexpr LockedMap() : LockedMap(Compare()) {}
   /// Makes an empty tree with this order.
   constexpr explicit LockedMap(const Compare& less)
       : PoolOwner{detail::NodePool(detail::kWantsHugePages<Options>)},
-        LockedMap::DictionaryAdapter(std::in_place, less, detail::Unshared{{&node_pool}}) {}
+        LockedMap::DictionaryAdapter(less, detail::Unshared{{&node_pool}}) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.
   /// @throws std::invalid_argument if they are not.

@@ -8,6 +8,7 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
+#include "boxing_adapter.h"
 #include "dictionary_adapter.h"
 #include "path_copying.h"
 #include "sequential/bplus_tree.h"
@@ -36,7 +37,7 @@ template <class Key, class Value, class Compare = std::less<Key>,
           class Options = PathCopyingBPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class PathCopyingBPlusTree
-    : public DictionaryAdapter<
+    : public detail::BoxingAdapter<
           Key, Value, PathCopying<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>,
           Compare> {
  public:
@@ -44,7 +45,7 @@ class PathCopyingBPlusTree
   PathCopyingBPlusTree() : PathCopyingBPlusTree(Compare()) {}
   /// Makes an empty tree with this order.
   explicit PathCopyingBPlusTree(const Compare& less)
-      : PathCopyingBPlusTree::DictionaryAdapter(
+      : PathCopyingBPlusTree::BoxingAdapter(
             PathCopyableBPlusTree<Key, Value, Compare, Options>(less)) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.

@@ -16,6 +16,7 @@
 #include "../core/dictionary.h"
 #include "../core/events.h"
 #include "../core/inspection.h"
+#include "../core/loan.h"
 #include "../core/navigation.h"
 #include "../core/options.h"
 #include "../core/queries.h"
@@ -48,7 +49,8 @@ namespace grove {
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CommonOptions>
   requires Storable<Key, Value, Compare>
 class PathCopyingTreap
-    : public Navigation<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value, Compare> {
+    : public Navigation<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value, Compare>,
+      public detail::MovesIn<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value> {
   using Tree = detail::TreapVersion<Key, Value, Compare, PathNode>;
   using Node = typename Tree::Node;
 
@@ -131,6 +133,8 @@ class PathCopyingTreap
     Draft<Node>& draft_;
   };
 
+  using PathCopyingTreap::MovesIn::insert;
+  using PathCopyingTreap::MovesIn::insert_or_assign;
   using PathCopyingTreap::Navigation::erase;
 
   /// Makes an empty tree.
@@ -229,6 +233,14 @@ class PathCopyingTreap
   }
 
  private:
+  friend detail::MovesIn<PathCopyingTreap, Key, Value>;
+
+  template <class Decide>
+  auto decide_at(const Key& key, const Decide& decide) {
+    return versions_.update(
+        [&](Tree& next, Draft<Node>& draft) { return next.decide_at(key, decide, draft); });
+  }
+
   PathCopying<Tree, Options> versions_;
 };
 

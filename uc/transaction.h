@@ -51,6 +51,7 @@
 #include "../core/exceptions.h"
 #include "../core/node_pool.h"
 #include "../core/packed.h"
+#include "../core/update_pass.h"
 
 namespace grove {
 
@@ -244,6 +245,13 @@ class Transaction {
   /// Word would make all updates conflict.
   void count_entries(std::ptrdiff_t added) noexcept { added_ += added; }
 
+  /// Reports that the transaction changes `key`, for a dictionary with a journal (core/journal.h).
+  /// `before` is the value that it found, or null if the key was absent.
+  template <class Journal, class Key, class Value>
+  void report(Journal& journal, const Key& key, const Value* before) {
+    journal.record(pass_.admission, pass_.guard, key, before);
+  }
+
  private:
   friend detail::stm::Runner;
 
@@ -254,8 +262,8 @@ class Transaction {
   static constexpr std::size_t kLargestKeptCapacity = 1024;
 
   Transaction(const detail::stm::Runner& runner, std::uint64_t start, Log& log,
-              detail::NodePool& pool) noexcept
-      : snapshot_(runner, start), log_(log), pool_(pool) {}
+              detail::NodePool& pool, detail::UpdatePass& pass) noexcept
+      : snapshot_(runner, start), log_(log), pool_(pool), pass_(pass) {}
 
   /// Returns whether the transaction took effect. If not, the words are as they were.
   /// @param has_reservation Whether this thread is the one that set kReserved.
@@ -382,6 +390,7 @@ class Transaction {
   ReadTransaction snapshot_;
   Log& log_;
   detail::NodePool& pool_;
+  detail::UpdatePass& pass_;
   std::uint64_t written_ = 0;
   std::ptrdiff_t added_ = 0;
   bool spoiled_ = false;

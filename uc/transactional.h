@@ -43,10 +43,12 @@
 #include "../core/commit.h"
 #include "../core/epoch.h"
 #include "../core/events.h"
+#include "../core/generations.h"
 #include "../core/node_pool.h"
 #include "../core/options.h"
 #include "../core/per_thread.h"
 #include "../core/ttas_lock.h"
+#include "../core/update_pass.h"
 #include "transaction.h"
 
 namespace grove {
@@ -98,7 +100,9 @@ class Runner {
   }
 
   ReadTransaction begin() const noexcept { return {*this, now()}; }
-  Transaction begin(Log& log, NodePool& pool) const noexcept { return {*this, now(), log, pool}; }
+  Transaction begin(Log& log, NodePool& pool, UpdatePass& pass) const noexcept {
+    return {*this, now(), log, pool, pass};
+  }
 
   static bool commit(const ReadTransaction& transaction) noexcept { return !transaction.aborted_; }
 
@@ -192,13 +196,13 @@ class Transactional {
   /// starve it.
   template <std::invocable<Seq&, Transaction&> Operation>
   auto update(Operation&& operation) {
-    auto guard = epochs_.pin();
+    detail::UpdatePass pass(generations_, epochs_);
     detail::stm::Log& log = logs_.local();
     return run(
-        true, [&](const Runner& runner) { return runner.begin(log, pool_); },
+        true, [&](const Runner& runner) { return runner.begin(log, pool_, pass); },
         [&](Transaction& transaction) { return std::invoke(operation, structure_, transaction); },
         [&](const Runner& runner, Transaction& transaction) {
-          return runner.commit(transaction, guard);
+          return runner.commit(transaction, pass.guard);
         });
   }
 
@@ -214,6 +218,18 @@ class Transactional {
     requires Options::kCountEvents
   {
     return events_.read(epochs_.reclaimed());
+  }
+
+ protected:
+  /// Answers a sweep from the journal to which the updates report: see core/journal.h.
+  template <class Journal, class AnySweep, class Compare, class Walk>
+  auto snapshot(Journal& journal, const AnySweep& sweep, const Compare& less,
+                const Walk& walk) const {
+    auto guard = epochs_.pin();
+    const auto settle = [&](std::uint64_t generation) {
+      detail::UpdatePass::settle(generation, generations_, guard);
+    };
+    return journal.snapshot(sweep, less, guard, generations_, settle, walk);
   }
 
  private:
@@ -249,6 +265,7 @@ class Transactional {
 
   detail::NodePool pool_{detail::kWantsHugePages<Options>};
   mutable EpochDomain epochs_{{.collect_interval = Options::kCollectInterval}};
+  mutable detail::Generations generations_;
   detail::PerThread<detail::stm::Log> logs_;
   [[no_unique_address]] detail::EventCounter<Options::kCountEvents> events_;
   mutable detail::stm::Clock clock_;

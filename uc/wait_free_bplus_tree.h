@@ -7,6 +7,7 @@
 
 #include "../core/bulk_load.h"
 #include "../core/dictionary.h"
+#include "boxing_adapter.h"
 #include "dictionary_adapter.h"
 #include "path_copying_bplus_tree.h"
 #include "sequential/bplus_tree.h"
@@ -39,7 +40,7 @@ template <class Key, class Value, class Compare = std::less<Key>,
           class Options = WaitFreeBPlusTreeOptions>
   requires Storable<Key, Value, Compare>
 class WaitFreeBPlusTree
-    : public DictionaryAdapter<
+    : public detail::BoxingAdapter<
           Key, Value, WaitFree<PathCopyableBPlusTree<Key, Value, Compare, Options>, Options>,
           Compare> {
  public:
@@ -47,7 +48,7 @@ class WaitFreeBPlusTree
   WaitFreeBPlusTree() : WaitFreeBPlusTree(Compare()) {}
   /// Makes an empty tree with this order.
   explicit WaitFreeBPlusTree(const Compare& less)
-      : WaitFreeBPlusTree::DictionaryAdapter(
+      : WaitFreeBPlusTree::BoxingAdapter(
             PathCopyableBPlusTree<Key, Value, Compare, Options>(less)) {}
 
   /// Makes a tree of entries whose keys are strictly ascending, in linear time.

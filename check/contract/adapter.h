@@ -26,6 +26,10 @@ class Adapter final : public Subject {
   using Value = typename ValueCoding::Type;
   using Pairs = std::vector<std::pair<Key, Value>>;
 
+  /// How an update is given its value. Strings may be moved from, and the others must be copied.
+  using Given =
+      std::conditional_t<std::is_same_v<ValueCoding, StringCoding>, Value&&, const Value&>;
+
   /// The operations that NavigableDictionary adds take long to compile, and these two codings would
   /// show nothing new.
   static constexpr bool kIsWide = !std::is_same_v<KeyCoding, StringCoding> &&
@@ -59,17 +63,18 @@ class Adapter final : public Subject {
     switch (call.method) {
       case Method::kFind:
         return decode(watched([&] { return dictionary_.find(key); }));
-      case Method::kInsert:
-        return decode(watched([&, value = ValueCoding::encode(call.argument)] {
-          return dictionary_.insert(key, value);
-        }));
+      case Method::kInsert: {
+        Value value = ValueCoding::encode(call.argument);
+        return decode(watched([&] { return dictionary_.insert(key, static_cast<Given>(value)); }));
+      }
       case Method::kErase:
         return decode(watched([&] { return dictionary_.erase(key); }));
-      case Method::kInsertOrAssign:
-        return run([&, value = ValueCoding::encode(call.argument)](
-                       auto& d) -> decltype(d.insert_or_assign(key, std::declval<const Value&>())) {
-          return d.insert_or_assign(key, value);
+      case Method::kInsertOrAssign: {
+        Value value = ValueCoding::encode(call.argument);
+        return run([&](auto& d) -> decltype(d.insert_or_assign(key, std::declval<Given>())) {
+          return d.insert_or_assign(key, static_cast<Given>(value));
         });
+      }
       case Method::kContains:
         return run([&](auto& d) -> decltype(d.contains(key)) { return d.contains(key); });
       case Method::kSuccessor:
@@ -236,20 +241,10 @@ void add_instantiation(std::vector<Instantiation>& instantiations, const char* n
 template <template <class...> class D>
 concept TakesOrder = std::is_same_v<D<int, int>, D<int, int, std::less<int>>>;
 
-// An instantiation takes long to compile under a sanitizer. Those that differ from another only in
-// the order of keys are left out there, and ThreadSanitizer gets one with words and one with
-// objects.
-#ifdef __SANITIZE_THREAD__
-inline constexpr bool kUnderTsan = true;
-#else
-inline constexpr bool kUnderTsan = false;
-#endif
-#ifdef __SANITIZE_ADDRESS__
-inline constexpr bool kUnderAsan = true;
-#else
-inline constexpr bool kUnderAsan = false;
-#endif
-
+/// An instantiation takes long to compile under a sanitizer. Those that differ from another only in
+/// the order of keys are left out there, and ThreadSanitizer gets one with words and one with
+/// objects.
+///
 /// `Failing` is the type whose copies and comparisons are made to throw: Fragile or CopyOnly.
 template <template <class...> class D, bool IntegersOnly, class Failing = Fragile>
 std::vector<Instantiation> instantiations_of() {

@@ -16,6 +16,17 @@
 
 namespace grove::detail::contract {
 
+#ifdef __SANITIZE_THREAD__
+inline constexpr bool kUnderTsan = true;
+#else
+inline constexpr bool kUnderTsan = false;
+#endif
+#ifdef __SANITIZE_ADDRESS__
+inline constexpr bool kUnderAsan = true;
+#else
+inline constexpr bool kUnderAsan = false;
+#endif
+
 using Number = std::int64_t;
 using check::Call;
 using check::Entry;

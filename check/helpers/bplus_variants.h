@@ -16,6 +16,7 @@ struct TinyOptions : LockedBPlusTreeOptions::ReadersWriter {
   static constexpr std::size_t kMinSize = 2;
   static constexpr std::size_t kMaxSize = 5;
   static constexpr unsigned kCollectInterval = 1;
+  static constexpr std::size_t kLongScan = 2;
   static constexpr bool kCountEvents = true;
 };
 

@@ -19,6 +19,7 @@ struct HastyOptions : BPlusTreeOptions {
   static constexpr std::size_t kMaxSize = 5;
   static constexpr unsigned kCollectInterval = 1;
   static constexpr bool kCountEvents = true;
+  static constexpr std::size_t kLongScan = 2;
   static constexpr unsigned kPasses = 1;
   static constexpr unsigned kAttemptsAlone = 1;
   static constexpr unsigned kOptimisticAttempts = 2;

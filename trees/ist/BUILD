@@ -36,6 +36,7 @@ cc_library(
         "//core:inline_vector",
         "//core:inspection",
         "//core:journal",
+        "//core:loan",
         "//core:mix",
         "//core:multicounter",
         "//core:navigation",

@@ -11,9 +11,11 @@
 #include <memory>
 #include <span>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "../../core/cache_line.h"
+#include "../../core/loan.h"
 #include "../../core/multicounter.h"
 #include "../../core/node_pool.h"
 #include "nodes.h"
@@ -51,16 +53,14 @@ class Ideal {
   static_assert(Options::kFlatSize >= 2, "kFlatSize must be at least 2");
   static_assert(Options::kRebuildDivisor >= 1, "kRebuildDivisor must be at least 1");
 
-  explicit Ideal(NodePool& pool) noexcept : pool_(pool) {}
+  /// The value of a `loan` is moved into the new subtree, and not copied.
+  explicit Ideal(NodePool& pool, Loan<Value>* loan = nullptr) noexcept : pool_(pool), loan_(loan) {}
 
   /// Returns the ideal tree over sorted entries. It copies them, so the new subtree shares nothing
   /// with where they came from. Its depth is O(log log n), since each level takes a square root.
   Built over(std::span<const Entry> entries, bool is_root = false) const {
     if (entries.empty()) return Built(pool_, plain_word(Kind::kEmpty));
-    if (entries.size() == 1) {
-      return Built(pool_,
-                   word_of(pool_.make<Single<Key, Value>>(entries[0].key, *entries[0].value)));
-    }
+    if (entries.size() == 1) return Built(pool_, word_of(single(entries[0])));
     if (entries.size() <= Options::kFlatSize) {
       Node* node = Node::make_flat(pool_, entries, budget(entries.size())).release();
       Built flat(pool_, word_of(node));
@@ -103,6 +103,14 @@ class Ideal {
   }
 
  private:
+  const Single<Key, Value>* single(const Entry& entry) const {
+    const auto make = [&](auto&& value) {
+      return pool_.make<Single<Key, Value>>(entry.key, std::forward<decltype(value)>(value));
+    };
+    return Loan<Value>::copy_or_move(loan_, *entry.value, make,
+                                     [](const auto* made) { return std::addressof(made->value); });
+  }
+
   static void add_multicounter(Node& root) {
     // A multicounter's estimate is a multiple of its number of cells, so it is too coarse unless
     // the budget is much larger than that.
@@ -138,6 +146,7 @@ class Ideal {
   }
 
   NodePool& pool_;
+  Loan<Value>* loan_;
 };
 
 }  // namespace grove::detail::ist

@@ -49,6 +49,7 @@
 #include "../../core/events.h"
 #include "../../core/find_many.h"
 #include "../../core/inspection.h"
+#include "../../core/loan.h"
 #include "../../core/navigation.h"
 #include "../../core/probe.h"
 #include "../../core/queries.h"
@@ -87,7 +88,8 @@ template <ArithmeticKey Key, class Value, class Compare = std::less<Key>,
           class Options = InterpolationOptions>
   requires Storable<Key, Value, Compare>
 class InterpolationTree
-    : public Navigation<InterpolationTree<Key, Value, Compare, Options>, Key, Value, Compare> {
+    : public Navigation<InterpolationTree<Key, Value, Compare, Options>, Key, Value, Compare>,
+      public detail::MovesIn<InterpolationTree<Key, Value, Compare, Options>, Key, Value> {
   using Tree = detail::ist::State<Key, Value, Compare, Options>;
   using Node = typename Tree::Node;
   using Item = typename Tree::Entry;
@@ -95,6 +97,8 @@ class InterpolationTree
   using Update = detail::ist::Update<Tree>;
 
  public:
+  using InterpolationTree::MovesIn::insert;
+  using InterpolationTree::MovesIn::insert_or_assign;
   using InterpolationTree::Navigation::erase;
 
   /// Makes an empty tree.
@@ -266,6 +270,17 @@ class InterpolationTree
   }
 
  private:
+  friend detail::MovesIn<InterpolationTree, Key, Value>;
+
+  template <class Decide>
+  auto decide_at(const Key& key, const Decide& decide) {
+    return Update::run(tree_, key, [&](Update& attempt) {
+      return decide(attempt.present(), [&](detail::Loan<Value>& loan) {
+        loan.risk([&] { attempt.store(loan.value(), &loan); });
+      });
+    });
+  }
+
   static std::vector<Item> items_of(std::span<const std::pair<Key, Value>> sorted) {
     std::vector<Item> items;
     items.reserve(sorted.size());

@@ -76,10 +76,11 @@ template <class Key, class Value>
 struct alignas(std::max({alignof(Word), alignof(Key), alignof(Value)})) Single {
   static constexpr Kind kKind = Kind::kSingle;
 
-  Single(Key its_key, const Value& its_value) : key(its_key), value(its_value) {}
+  template <class Source>
+  Single(Key its_key, Source&& its_value) : key(its_key), value(std::forward<Source>(its_value)) {}
 
   const Key key;
-  const Value value;
+  Value value;  ///< Never changed once it is in the tree.
 };
 
 /// One allocation: this header, the separators, the slots, and in a flat node the values.

@@ -20,9 +20,11 @@
 #include "../../core/events.h"
 #include "../../core/generations.h"
 #include "../../core/inline_vector.h"
+#include "../../core/loan.h"
 #include "../../core/mix.h"
 #include "../../core/side.h"
 #include "../../core/sweep.h"
+#include "ideal.h"
 #include "nodes.h"
 #include "range_query.h"
 #include "rebuilder.h"
@@ -75,16 +77,17 @@ class Update {
   }
 
   /// The paper's createFrom: decides what the slot holds once the value is stored.
-  void store(const Value& value) {
+  void store(const Value& value, Loan<Value>* loan = nullptr) {
+    const Ideal<Key, Value, Options> ideal(tree_.pool, loan);
     const Entry item{key_, std::addressof(value)};
     added_ = present_ == nullptr ? 1 : 0;
     if (present_ != nullptr || !resident_) {
-      replacement_ = tree_.ideal().over({&item, 1});
+      replacement_ = ideal.over({&item, 1});
       return;
     }
     const Entry other = *resident_;
-    replacement_ = tree_.ideal().over(tree_.less(item.key, other.key) ? std::array{item, other}
-                                                                      : std::array{other, item});
+    replacement_ = ideal.over(tree_.less(item.key, other.key) ? std::array{item, other}
+                                                              : std::array{other, item});
   }
 
   void remove() {

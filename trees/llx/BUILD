@@ -82,6 +82,7 @@ cc_library(
         "//core:inline_vector",
         "//core:inspection",
         "//core:journal",
+        "//core:loan",
         "//core:navigation",
         "//core:node_search",
         "//core:packed",
@@ -129,6 +130,7 @@ cc_library(
         "//core:graphviz",
         "//core:inspection",
         "//core:journal",
+        "//core:loan",
         "//core:navigation",
         "//core:packed",
         "//core:pick",
@@ -255,6 +257,7 @@ grove_test(
 
 grove_test(
     name = "balance_test",
+    optimised = True,
     deps = [
         "//check/contract:threads",
         "//check/helpers:llx_variants",

@@ -5,11 +5,15 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
+#include <memory>
 #include <span>
 #include <type_traits>
+#include <utility>
 
 #include "../../core/cache_line.h"
 #include "../../core/inline_vector.h"
+#include "../../core/loan.h"
 #include "../../core/packed.h"
 #include "../../core/string_hints.h"
 #include "../abtree/branches.h"
@@ -41,17 +45,18 @@ struct AbNodes {
     using Item = abtree::Item<Key, Value>;
     using Items = abtree::Items<Key, Value, 2 * Options::kMaxSize>;
 
-    explicit Leaf(std::span<const Item> items) : Node(Kind::kLeaf) {
-      append(items);
+    explicit Leaf(std::span<const Item> items, Loan<Value>* loan = nullptr) : Node(Kind::kLeaf) {
+      append(items, loan);
       hints = keys.template make_hints<decltype(hints)>();
     }
 
     /// A copy with `added` in the place of the entries from `begin` up to `end`.
-    Leaf(const Leaf& old, std::size_t begin, std::size_t end, std::span<const Item> added)
+    Leaf(const Leaf& old, std::size_t begin, std::size_t end, std::span<const Item> added,
+         Loan<Value>* loan)
         : Node(Kind::kLeaf) {
       keys.assign_prefix(old.keys, begin);
       values.assign_prefix(old.values, begin);
-      append(added);
+      append(added, loan);
       keys.append({old.keys.begin() + end, old.keys.end()});
       values.append({old.values.begin() + end, old.values.end()});
       hints = keys.template make_hints<decltype(hints)>();
@@ -76,10 +81,13 @@ struct AbNodes {
     InlineVector<Value, Options::kMaxSize> values;
 
    private:
-    void append(std::span<const Item> items) {
+    void append(std::span<const Item> items, Loan<Value>* loan) {
+      const auto push = [this](auto&& value) {
+        return std::addressof(values.emplace_back(std::forward<decltype(value)>(value)));
+      };
       for (const Item& item : items) {
         keys.push_back(item.key.get());
-        values.push_back(item.value.get());
+        Loan<Value>::copy_or_move(loan, item.value.get(), push, std::identity());
       }
     }
   };
@@ -114,7 +122,8 @@ struct AbNodes {
    public:
     using Node = const AbNodes::Node;
 
-    explicit Builder(typename Tree::Update& update) noexcept : update_(update) {}
+    explicit Builder(typename Tree::Update& update, Loan<Value>* loan = nullptr) noexcept
+        : update_(update), loan_(loan) {}
 
     Row row(Node* node) {
       const auto children = update_.take(node);
@@ -134,11 +143,12 @@ struct AbNodes {
     static std::span<typename Leaf::Item> sorted(Items& items) noexcept { return items; }
     Node* inner(const Row& row, Kind kind) { return update_.template make<Inner>(row, kind); }
     Node* leaf(std::span<const typename Leaf::Item> items) {
-      return update_.template make<Leaf>(items);
+      return update_.template make<Leaf>(items, loan_);
     }
 
    private:
     typename Tree::Update& update_;
+    Loan<Value>* loan_;
   };
 };
 

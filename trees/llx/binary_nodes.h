@@ -29,14 +29,15 @@ struct BinaryNodes {
   };
 
   struct Leaf : Node {
-    Leaf(const Key& leaf_key, Label leaf_label, const Value& leaf_value)
-        : Node(leaf_key, leaf_label), value(leaf_value) {}
+    template <class Source>
+    Leaf(const Key& leaf_key, Label leaf_label, Source&& leaf_value)
+        : Node(leaf_key, leaf_label), value(std::forward<Source>(leaf_value)) {}
 
     static std::size_t size() noexcept { return 1; }
     const Key& key_at(std::size_t /*slot*/) const noexcept { return this->key; }
     const Value& value_at(std::size_t /*slot*/) const noexcept { return value; }
 
-    const Value value;
+    Value value;  ///< Never changed once the leaf is in the tree.
   };
 
   struct Inner : Branch<Node, 2> {

@@ -36,6 +36,7 @@
 #include "../../core/find_many.h"
 #include "../../core/inspection.h"
 #include "../../core/journal.h"
+#include "../../core/loan.h"
 #include "../../core/navigation.h"
 #include "../../core/node_search.h"
 #include "../../core/probe.h"
@@ -94,7 +95,8 @@ template <class Key, class Value, class Compare = std::less<Key>,
           class Options = LockFreeAbTreeOptions>
   requires Storable<Key, Value, Compare>
 class LockFreeAbTree
-    : public Navigation<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value, Compare> {
+    : public Navigation<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value, Compare>,
+      public detail::MovesIn<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value> {
   using Nodes = detail::llx::AbNodes<Key, Value, Compare, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -106,6 +108,8 @@ class LockFreeAbTree
   using Shapes = detail::abtree::Reshaper<Nodes, Builder>;
 
  public:
+  using LockFreeAbTree::MovesIn::insert;
+  using LockFreeAbTree::MovesIn::insert_or_assign;
   using LockFreeAbTree::Navigation::erase;
 
   /// Makes an empty tree.
@@ -250,6 +254,9 @@ class LockFreeAbTree
   }
 
  private:
+  friend detail::MovesIn<LockFreeAbTree, Key, Value>;
+  using Loan = detail::Loan<Value>;
+
   /// A node and its nearest ancestors, as a search found them. Null is above the root.
   struct Path {
     const Node* node;
@@ -285,17 +292,18 @@ class LockFreeAbTree
     bool& needs_cleanup;
 
     /// Inserts or overwrites.
-    void store(const Key& key, const Value& value) {
+    void store(const Key& key, const Value& value, Loan* loan = nullptr) {
       const Key& stored = place.found() ? place.key() : key;
       const Item item = Leaf::borrow(stored, value);
       update.report(journal, stored, place.value(), true);
-      if (place.found() || place.leaf->size() < Options::kMaxSize) return replace_by({&item, 1});
+      if (place.found() || place.leaf->size() < Options::kMaxSize)
+        return replace_by({&item, 1}, loan);
       update.target(place.parent, place.leaf);
       typename Leaf::Items items;
       place.leaf->append_to(items);
       items.push_back(item);
       std::rotate(items.begin() + place.begin, items.end() - 1, items.end());
-      Builder builder(update);
+      Builder builder(update, loan);
       const auto [top, step] = Shapes(builder, place.parent == nullptr).split_leaf(items, item.key);
       install(top);
       update.count_as(step);
@@ -308,9 +316,9 @@ class LockFreeAbTree
     }
 
     /// Replaces the leaf by a copy that has `items` at the key's place.
-    void replace_by(std::span<const Item> items) {
+    void replace_by(std::span<const Item> items, Loan* loan = nullptr) {
       update.target(place.parent, place.leaf, place.index);
-      install(update.template make<Leaf>(*place.leaf, place.begin, place.end, items));
+      install(update.template make<Leaf>(*place.leaf, place.begin, place.end, items, loan));
     }
 
     void install(const Node* top) {
@@ -347,6 +355,15 @@ class LockFreeAbTree
     const std::size_t end = leaf->keys.template route<Options::kSearch>(key, less_, leaf->hints);
     const bool found = end > 0 && !less_(leaf->keys[end - 1], key);
     return {path.parent, path.index, leaf, end - (found ? 1 : 0), end};
+  }
+
+  template <class Decide>
+  auto decide_at(const Key& key, const Decide& decide) {
+    return update(key, [&](Change& change) {
+      return decide(change.place.value(), [&](Loan& loan) {
+        loan.risk([&] { change.store(key, loan.value(), &loan); });
+      });
+    });
   }
 
   template <class Attempt>

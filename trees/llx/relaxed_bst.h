@@ -39,6 +39,7 @@
 #include "../../core/graphviz.h"
 #include "../../core/inspection.h"
 #include "../../core/journal.h"
+#include "../../core/loan.h"
 #include "../../core/navigation.h"
 #include "../../core/packed.h"
 #include "../../core/probe.h"
@@ -86,8 +87,10 @@ namespace detail::llx {
 /// `Scheme<Nodes>` gives the labels of new nodes, recognises violations and mends them.
 template <class Key, class Value, class Compare, class Options, class Label,
           template <class> class Scheme>
-class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key,
-                                     Value, Compare> {
+class RelaxedBst
+    : public Navigation<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value,
+                        Compare>,
+      public MovesIn<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value> {
   using Nodes = BinaryNodes<Key, Value, Label, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -98,6 +101,8 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   using Inspector = BinaryInspector<Nodes, Balance, Compare>;
 
  public:
+  using RelaxedBst::MovesIn::insert;
+  using RelaxedBst::MovesIn::insert_or_assign;
   using RelaxedBst::Navigation::erase;
 
   RelaxedBst() = default;
@@ -227,6 +232,8 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
   }
 
  private:
+  friend MovesIn<RelaxedBst, Key, Value>;
+
   static constexpr bool kResumes = requires { requires Options::kResumesCleanup; };
 
   struct Search {
@@ -318,17 +325,35 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
     }
   }
 
+  template <class Decide>
+  auto decide_at(const Key& key, const Decide& decide) {
+    return update(towards(key), [&](Change& change) {
+      const Leaf* present = holder(change.path, key);
+      return decide(value_in(present), [&](Loan<Value>& loan) {
+        present ? overwrite(change, loan.value(), &loan) : add(change, key, loan.value(), &loan);
+      });
+    });
+  }
+
+  [[gnu::always_inline]] static const Leaf* make_leaf(Update& update, const Key& key, Label label,
+                                                      const Value& value, Loan<Value>* loan) {
+    const auto make = [&](auto&& given) {
+      return update.template make<Leaf>(key, label, std::forward<decltype(given)>(given));
+    };
+    return Loan<Value>::copy_or_move(loan, value, make, value_in);
+  }
+
   /// The root rule: whatever is installed as the root is no violation.
   static Label under(const Inner* parent, Label label) noexcept {
     return parent == nullptr ? Balance::for_root(label) : label;
   }
 
-  void add(Change& change, const Key& key, const Value& value) const {
+  void add(Change& change, const Key& key, const Value& value, Loan<Value>* loan = nullptr) const {
     Update& update = change.update;
     const Path& path = change.path;
     update.report(journal_, key, static_cast<const Value*>(nullptr), true);
     update.target(path.parent, path.node, path.side);
-    const Node* added = update.template make<Leaf>(key, Balance::kNewLeaf, value);
+    const Node* added = make_leaf(update, key, Balance::kNewLeaf, value, loan);
     if (path.node == nullptr) return change.install(nullptr, added);
 
     const Side side = towards(key)(path.node);
@@ -338,11 +363,11 @@ class RelaxedBst : public Navigation<RelaxedBst<Key, Value, Compare, Options, La
                                              rewrite.relabel(path.node, Balance::kNewLeaf)));
   }
 
-  void overwrite(Change& change, const Value& value) const {
+  void overwrite(Change& change, const Value& value, Loan<Value>* loan = nullptr) const {
     const Leaf& old = change.leaf();
     change.update.report(journal_, old.key, std::addressof(old.value), true);
     change.update.target(change.path.parent, &old, change.path.side);
-    change.update.install(change.update.template make<Leaf>(old.key, old.label, value));
+    change.update.install(make_leaf(change.update, old.key, old.label, value, loan));
   }
 
   /// The sibling takes its parent's place. It is copied, so that the link gets a new value.

@@ -2,6 +2,7 @@
 # plants one in a copy of the real code, and passes if the scheduler finds it.
 
 load("//check:defs.bzl", "mutant_test")
+load("//uc:scenarios.bzl", "LONG_QUERY")
 
 TREAP = {
     "deps": ["//check/helpers:treap_variants"],
@@ -194,6 +195,18 @@ mutant_test(
     expect = "invalid",
     file = "uc/transaction.h",
     test = STM,
+)
+
+mutant_test(
+    name = "gap_in_the_log_ignored",
+    after = "",
+    before = "if (!structure.reaches_back_to(known_changes_)) return false;",
+    expect = "not-linearizable",
+    file = "uc/read_in_parts.h",
+    header = "check/helpers/construction_variants.h",
+    scenarios = [LONG_QUERY],
+    type = "grove::detail::HastyLeftRightTree",
+    deps = ["//check/helpers:construction_variants"],
 )
 
 # Each mutant is a compilation, so these run only on request.

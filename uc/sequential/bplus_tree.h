@@ -32,6 +32,7 @@
 
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -50,6 +51,7 @@
 #include "../draft.h"
 #include "bplus_options.h"
 #include "bplus_version.h"
+#include "cell.h"
 
 namespace grove {
 
@@ -126,6 +128,18 @@ class BPlusTree : public Queries<BPlusTree<Key, Value, Compare, Options>, Key, V
     requires WorthMoving<Value>
   {
     return tree_.insert_or_assign(key, std::move(value), editor_);
+  }
+
+  /// Does as the other insert(), with a value that several trees may share.
+  template <std::same_as<detail::SharedBox<Value>> Box>
+  InsertResult<Value> insert(const Key& key, const Box& value) {
+    return tree_.insert(key, value, editor_);
+  }
+
+  /// Does as the other insert_or_assign(), with a value that several trees may share.
+  template <std::same_as<detail::SharedBox<Value>> Box>
+  std::optional<Value> insert_or_assign(const Key& key, const Box& value) {
+    return tree_.insert_or_assign(key, value, editor_);
   }
 
   /// Removes `key`, and returns the value that it had, if any. It never allocates a node.

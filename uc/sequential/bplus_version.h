@@ -88,13 +88,13 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     count_.add(std::ssize(sorted));
   }
 
-  /// `value` is a `Value`, which is moved in if it is an rvalue.
+  /// `value` is a `Value`, which is moved in if it is an rvalue, or a SharedBox of one.
   template <class Source = const Value&, class Editor>
   [[gnu::always_inline]] InsertResult<Value> insert(const Key& key, Source&& value,
                                                     Editor& editor) {
     auto [leaf, match] = search<Key>(key);
     if (match.found) return {false, leaf->value(match.position)};
-    return return_after([&] { return InsertResult<Value>{true, Value(std::as_const(value))}; },
+    return return_after([&] { return InsertResult<Value>{true, Value(contents(value))}; },
                         [&, home = leaf] { add(home, key, std::forward<Source>(value), editor); });
   }
 
@@ -205,6 +205,11 @@ class Version : public Queries<Version<Key, Value, Compare, Options, NodeBase>, 
     return {&node->leaf(), node->leaf().find(key, less_)};
   }
   // [search]
+
+  static const Value& contents(const Value& value) noexcept {
+    return value;  // NOLINT(bugprone-return-const-ref-from-parameter): it is copied at once.
+  }
+  static const Value& contents(const SharedBox<Value>& box) noexcept { return *box; }
 
   static std::optional<Value> copy_of_value(const Place& place) {
     return std::optional<Value>(std::in_place, place.leaf->value(place.match.position));

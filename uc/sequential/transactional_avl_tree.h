@@ -26,6 +26,7 @@
 #include "../../core/commit.h"
 #include "../../core/dictionary.h"
 #include "../../core/inspection.h"
+#include "../../core/loan.h"
 #include "../../core/packed.h"
 #include "../../core/probe.h"
 #include "../../core/side.h"
@@ -34,13 +35,14 @@
 
 namespace grove::detail {
 
-/// The structure inside StmTree. Its operations are those of AvlTree, each with a transaction.
-template <class Key, class Value, class Compare>
+/// The structure inside StmTree. Its operations are those of AvlTree, each with a transaction. Its
+/// updates report to a `Journal`.
+template <class Key, class Value, class Compare, class Journal>
 class TransactionalAvlTree {
  public:
   using Entry = std::pair<Key, Value>;
 
-  explicit TransactionalAvlTree(const Compare& less) : less_(less) {}
+  TransactionalAvlTree(const Compare& less, Journal& journal) : less_(less), journal_(journal) {}
 
   void load(std::span<const Entry> sorted, Transaction& transaction) {
     transaction.store(root_, build(sorted, transaction));
@@ -65,10 +67,18 @@ class TransactionalAvlTree {
       return std::nullopt;
     }
     return return_after([&] { return value_of(old); },
-                        [&] {
-                          Node* fresh = transaction.make<Node>(old->entry.first, value);
-                          take_place_of(old, fresh, path.back(), transaction);
-                        });
+                        [&] { overwrite(old, path, value, transaction); });
+  }
+
+  /// One attempt of the `decide_at` that MovesIn asks for.
+  template <class Decide>
+  auto decide_at(const Key& key, const Decide& decide, Transaction& transaction) {
+    Path path;
+    const Node* old = descend(key, path, transaction);
+    return decide(old ? std::addressof(old->entry.second) : nullptr, [&](Loan<Value>& loan) {
+      if (old == nullptr) return add(path, key, loan.value(), transaction, &loan);
+      overwrite(old, path, loan.value(), transaction, &loan);
+    });
   }
 
   std::optional<Value> erase(const Key& key, Transaction& transaction) {
@@ -140,11 +150,12 @@ class TransactionalAvlTree {
   /// With keys and values of 8 bytes, this is one cache line.
   struct Node {
     Node(const Key& key, const Value& value) : entry(key, value) {}
+    Node(const Key& key, Value&& value) : entry(key, std::move(value)) {}
     Node(const Entry& loaded, Node* left, Node* right, int levels)
         : child{Link(left), Link(right)}, entry(loaded), height(levels) {}
 
     std::array<Link, 2> child;
-    const Entry entry;
+    Entry entry;  ///< Never changed once the node is in the tree.
     Word<int> height{1};
   };
 
@@ -202,14 +213,34 @@ class TransactionalAvlTree {
     }
   }
 
-  static void add(const Path& path, const Key& key, const Value& value, Transaction& transaction) {
-    transaction.store(path.back(), transaction.make<Node>(key, value));
+  static Node* make_node(const Key& key, const Value& value, Transaction& transaction,
+                         Loan<Value>* loan) {
+    return Loan<Value>::copy_or_move(
+        loan, value,
+        [&](auto&& given) {
+          return transaction.make<Node>(key, std::forward<decltype(given)>(given));
+        },
+        [](const Node* node) { return std::addressof(node->entry.second); });
+  }
+
+  void overwrite(const Node* old, const Path& path, const Value& value, Transaction& transaction,
+                 Loan<Value>* loan = nullptr) {
+    transaction.report(journal_, old->entry.first, std::addressof(old->entry.second));
+    take_place_of(old, make_node(old->entry.first, value, transaction, loan), path.back(),
+                  transaction);
+  }
+
+  void add(const Path& path, const Key& key, const Value& value, Transaction& transaction,
+           Loan<Value>* loan = nullptr) {
+    transaction.report(journal_, key, static_cast<const Value*>(nullptr));
+    transaction.store(path.back(), make_node(key, value, transaction, loan));
     transaction.count_entries(1);
     retrace(path, transaction);
   }
 
   /// Unlinks `node`, to which the path leads.
-  static void remove(Node* node, Path& path, Transaction& transaction) {
+  void remove(Node* node, Path& path, Transaction& transaction) {
+    transaction.report(journal_, node->entry.first, std::addressof(node->entry.second));
     Node* left = transaction.load(node->child[kLeft]);
     Node* right = transaction.load(node->child[kRight]);
     if (left == nullptr || right == nullptr) {
@@ -294,6 +325,7 @@ class TransactionalAvlTree {
   }
 
   [[no_unique_address]] Compare less_;
+  Journal& journal_;
   Link root_;
 };
 

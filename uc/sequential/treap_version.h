@@ -17,6 +17,7 @@
 #include "../../core/dictionary.h"
 #include "../../core/exceptions.h"
 #include "../../core/inspection.h"
+#include "../../core/loan.h"
 #include "../../core/mix.h"
 #include "../../core/probe.h"
 #include "../../core/side.h"
@@ -37,8 +38,9 @@ class TreapVersion {
   using Children = std::array<const Node*, 2>;
 
   struct Node : NodeBase {
-    Node(const Key& key, const Value& value, std::uint64_t drawn, Children children = {})
-        : entry(key, value), child(children), priority(drawn) {}
+    template <class Source>
+    Node(const Key& key, Source&& value, std::uint64_t drawn, Children children = {})
+        : entry(key, std::forward<Source>(value)), child(children), priority(drawn) {}
 
     std::pair<const Key, Value> entry;
     Children child;
@@ -82,11 +84,19 @@ class TreapVersion {
       add(key, value, editor);
       return std::nullopt;
     }
-    const auto overwritten = [&] {
-      return editor.make(old->entry.first, value, old->priority, old->child);
-    };
     return return_after([&] { return std::optional<Value>(std::in_place, old->entry.second); },
-                        [&] { root_ = replace(root_, old, editor, overwritten); });
+                        [&] { overwrite(old, value, editor); });
+  }
+
+  /// One attempt of the `decide_at` that MovesIn asks for.
+  template <class Decide, class Editor>
+  auto decide_at(const Key& key, const Decide& decide, Editor& editor) {
+    const Node* old = find(key);
+    return decide(old ? std::addressof(old->entry.second) : nullptr, [&](Loan<Value>& loan) {
+      loan.risk([&] {
+        old ? overwrite(old, loan.value(), editor, &loan) : add(key, loan.value(), editor, &loan);
+      });
+    });
   }
 
   template <class Editor>
@@ -153,8 +163,25 @@ class TreapVersion {
   // [with-child]
 
   template <class Editor>
-  void add(const Key& key, const Value& value, Editor& editor) {
-    Node* fresh = editor.make(key, value, mix(++draws_));
+  static Node* make_node(const Key& key, const Value& value, std::uint64_t priority,
+                         Children children, Editor& editor, Loan<Value>* loan) {
+    const auto make = [&](auto&& given) {
+      return editor.make(key, std::forward<decltype(given)>(given), priority, children);
+    };
+    return Loan<Value>::copy_or_move(
+        loan, value, make, [](const Node* node) { return std::addressof(node->entry.second); });
+  }
+
+  template <class Editor>
+  void overwrite(const Node* old, const Value& value, Editor& editor, Loan<Value>* loan = nullptr) {
+    root_ = replace(root_, old, editor, [&] {
+      return make_node(old->entry.first, value, old->priority, old->child, editor, loan);
+    });
+  }
+
+  template <class Editor>
+  void add(const Key& key, const Value& value, Editor& editor, Loan<Value>* loan = nullptr) {
+    Node* fresh = make_node(key, value, mix(++draws_), {}, editor, loan);
     root_ = or_undo([&] { return link(root_, fresh, editor); }, [&] { editor.drop(fresh); });
     ++size_;
   }
