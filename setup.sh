@@ -120,7 +120,7 @@ case "$*" in
   --lint)
     is_debian || fail "--lint needs Debian 12 or 13, whose versions of the linters CI uses."
     lint=true
-    packages+=(clang-format-19 clang-tidy-19 shellcheck)
+    packages+=(clang-format-19 clang-tidy-22 shellcheck)
     packages+=(clang-19 cmake make pkgconf)     # the check of the tarball
     packages+=(relacy-dev)                      # the cross-check of the memory model
     packages+=(g++-aarch64-linux-gnu qemu-user) # the run on arm64

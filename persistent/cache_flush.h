@@ -32,6 +32,7 @@ class CacheFlusher {
   void flush(const void* address, std::size_t bytes) const noexcept {
     const auto first = reinterpret_cast<std::uintptr_t>(address);
     for (auto line = first / kCacheLine * kCacheLine; line < first + bytes; line += kCacheLine) {
+      // NOLINTNEXTLINE(bugprone-branch-clone): it does not compare the instructions.
       if ((features_ & bit_CLWB) != 0) {
         asm volatile("clwb (%0)" : : "r"(line) : "memory");
       } else if ((features_ & bit_CLFLUSHOPT) != 0) {

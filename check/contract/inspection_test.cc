@@ -96,6 +96,7 @@ TYPED_TEST(EveryDictionary, GraphvizDrawsKeysAsText) {
     dictionary.write_graphviz(out);
   }
   ASSERT_EQ(setenv("DOT_FILE", dot.c_str(), 1), 0);
+  // NOLINTNEXTLINE(bugprone-command-processor): the command is fixed.
   ASSERT_EQ(std::system(R"(dot -Tsvg -O "$DOT_FILE")"), 0);
   std::ifstream svg(dot + ".svg");
   EXPECT_THAT(std::string(std::istreambuf_iterator<char>(svg), {}),

@@ -13,7 +13,7 @@ tidy() {
   for file in "${@:2}"; do others+=(-include "$file"); done
   # As lectures/player/BUILD does.
   [[ $1 != lectures/player/scenes/* ]] || others+=(-fno-access-control)
-  clang-tidy-19 --quiet --checks=-bugprone-suspicious-include "$1" -- \
+  clang-tidy-22 --quiet --checks=-bugprone-suspicious-include "$1" -- \
     -std=c++20 -I. -march=native -Wall -Wextra -fno-caret-diagnostics "${others[@]}" 2>&1
 }
 

@@ -59,7 +59,8 @@ std::size_t width_of(std::string_view text) {
 
 std::string figure(double value) {
   int decimals = 0;
-  for (double scaled = value; scaled < 99.95 && decimals < 6; scaled *= 10) ++decimals;
+  double scaled = value;
+  for (; scaled < 99.95 && decimals < 6; ++decimals) scaled *= 10;
   return fmt::format("{:.{}f}", value, decimals);
 }
 
