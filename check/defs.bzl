@@ -4,6 +4,7 @@ load("@grove_system//:defs.bzl", "IS_CLANG")
 load("@rules_cc//cc:defs.bzl", "cc_test")
 load("//check/contract:defs.bzl", "contract_test")
 load("//tools:defs.bzl", "BASELINE_COPTS", "NOT_UNDER_SANITIZERS", "in_grove")
+load("//tools/precompiled:defs.bzl", "precompiled_copts")
 load(":rules.bzl", "mutated_sources", "sources", "text_file")
 
 _GCC_COPTS = [
@@ -65,8 +66,8 @@ def _instrumented_test(name, srcs, deps, copts = [], data = [], tags = [], **kwa
     cc_test(
         name = name,
         srcs = srcs,
-        deps = deps,
-        copts = INSTRUMENTED_COPTS + copts,
+        deps = deps + [in_grove("//tools/precompiled:instrumented")],
+        copts = INSTRUMENTED_COPTS + precompiled_copts("instrumented") + copts,
         data = data + [name + ".sources"],
         tags = tags + ["scheduled"],
         size = kwargs.pop("size", "medium"),

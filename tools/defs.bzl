@@ -2,6 +2,7 @@
 
 load("@grove_system//:defs.bzl", "ARCHITECTURE")
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_test")
+load("//tools/precompiled:defs.bzl", "precompiled_copts")
 
 def in_grove(label):
     """`label` in this repository, whichever one calls the macro that names it."""
@@ -34,6 +35,10 @@ BENCHMARK_COPTS = select({
     "//conditions:default": ["-O3"],
 })
 
+def test_copts(optimised):
+    """The compiler options of a grove_test."""
+    return ["-UNDEBUG", "-O1" if optimised else "-O0", "-U_FORTIFY_SOURCE"]
+
 def grove_test(name, srcs = None, deps = [], copts = [], size = "medium", optimised = False, **kwargs):
     """A GoogleTest program with assertions on.
 
@@ -47,11 +52,12 @@ def grove_test(name, srcs = None, deps = [], copts = [], size = "medium", optimi
         longer being optimised than they take to run.
       **kwargs: passed to cc_test.
     """
+    header = "optimised" if optimised else "unoptimised"
     cc_test(
         name = name,
         srcs = srcs or [name + ".cc"],
-        deps = deps + [in_grove("//tools:gtest_main")],
-        copts = ["-UNDEBUG", "-O1" if optimised else "-O0", "-U_FORTIFY_SOURCE"] + copts,
+        deps = deps + [in_grove("//tools:gtest_main"), in_grove("//tools/precompiled:" + header)],
+        copts = test_copts(optimised) + precompiled_copts(header) + copts,
         size = size,
         linkstatic = kwargs.pop("linkstatic", True),
         **kwargs

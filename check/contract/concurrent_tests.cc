@@ -282,6 +282,8 @@ TEST_P(Concurrent, ReclaimDestroysEveryThreadsGarbage) {
 TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {
   constexpr Number kKeys = 200;
   constexpr Number kLaps = 100;
+  // ThreadSanitizer looks for races, which need fewer laps than a slow leak does.
+  constexpr Number kLapsToRun = kUnderTsan ? 15 : kLaps;
   // The keys slide, so that nodes are replaced even where updates work in place.
   const auto slide = [&](Number lap) {
     for (Number key = lap * kKeys; key < (lap + 1) * kKeys; ++key) {
@@ -304,7 +306,7 @@ TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {
       call(kScan, 0, 2 * kKeys);
       std::this_thread::yield();
     }
-    for (Number lap = 2; thread == 0 && lap < kLaps; ++lap) {
+    for (Number lap = 2; thread == 0 && lap < kLapsToRun; ++lap) {
       slide(lap);
       growth = std::max(growth, live_bytes() - live_before);
       // A descheduled reader may rightly hold garbage back, so the writer keeps to its pace.
@@ -334,7 +336,8 @@ TEST_P(Concurrent, DestructorDestroysAllThatWasStored) {
 }
 
 TEST(ManyThreads, MayBeAliveAtOnce) {
-  constexpr int kThreads = 1024;
+  // ThreadSanitizer's own cost grows with the square of this.
+  constexpr int kThreads = kUnderTsan ? 200 : 1024;
   const auto subject = instantiations().front().make();
   std::latch all_have_inserted(kThreads);
   run_threads(kThreads, [&](int thread) {
