@@ -55,7 +55,8 @@ std::optional<Request> parse_request(int argc, const char* const* argv) {
   line.option("--claims", "P1,I2", "Claims, or the letters of papers (default: all but V4)",
               [&](Text list) { names = flag_items(list); });
   line.option("--scale", "quick|full",
-              "Twelve minutes on two cores, or the papers' sizes (default: quick)", [&](Text name) {
+              "10 to 25 minutes on two cores, or the papers' sizes (default: quick)",
+              [&](Text name) {
                 if (name != "quick" && name != "full")
                   throw Refusal("--scale is {}, but must be quick or full", excerpt(name));
                 request.scale = name == "quick" ? Scale::kQuick : Scale::kFull;
