@@ -57,6 +57,7 @@ cc_library(
     deps = [
         ":dictionary",
         ":exceptions",
+        ":moves_in",
         ":queries",
     ],
 )
@@ -68,10 +69,28 @@ cc_library(
 )
 
 cc_library(
+    name = "moves_in",
+    hdrs = ["moves_in.h"],
+    deps = [":dictionary"],
+)
+
+cc_library(
+    name = "by_comparable_key",
+    hdrs = ["by_comparable_key.h"],
+    deps = [
+        ":probe",
+        ":queries",
+        ":side",
+        ":sweep",
+    ],
+)
+
+cc_library(
     name = "navigation",
     hdrs = ["navigation.h"],
     visibility = ["//visibility:public"],
     deps = [
+        ":by_comparable_key",
         ":probe",
         ":queries",
         ":side",

@@ -14,6 +14,7 @@
 
 #include "dictionary.h"
 #include "exceptions.h"
+#include "moves_in.h"
 #include "queries.h"
 
 namespace grove::detail {
@@ -67,18 +68,16 @@ class Loan {
   Value* borrower_ = nullptr;
 };
 
-/// Gives `Derived` the two updates that move a value in. It must have this member:
+/// Gives `Derived` the two updates of MovesIn, by way of loans. It must have this member:
 ///
 ///     // Repeats `decide(present, store)` until an attempt commits, and returns its result.
 ///     // `present` points to the key's value or is null, and `store(loan)` replaces that value.
 ///     template <class Decide> auto decide_at(const Key&, const Decide& decide);
 template <class Derived, class Key, class Value>
-class MovesIn {
- public:
-  /// Does as the other insert(), but moves `value` in if the key is absent.
-  InsertResult<Value> insert(const Key& key, Value&& value)
-    requires Lendable<Value>
-  {
+class LendsValues : public MovesIn<LendsValues<Derived, Key, Value>, Key, Value, Lendable<Value>> {
+  friend MovesIn<LendsValues, Key, Value, true>;
+
+  InsertResult<Value> try_add(const Key& key, Value&& value) {
     return lend(key, value, [](const Value* present, Loan<Value>& loan, const auto& store) {
       InsertResult<Value> result{present == nullptr, present ? *present : loan.value()};
       if (result.inserted) store(loan);
@@ -86,17 +85,13 @@ class MovesIn {
     });
   }
 
-  /// Does as the other insert_or_assign(), but moves `value` in.
-  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
-    requires Lendable<Value>
-  {
+  std::optional<Value> assign(const Key& key, Value&& value) {
     return lend(key, value, [](const Value* present, Loan<Value>& loan, const auto& store) {
       store(loan);
       return CopyOfValue<Value>()(present);
     });
   }
 
- private:
   /// The loan is part of an attempt's result, because until_committed() destroys the result of a
   /// failed attempt before the attempt itself. The key is copied, since it may be part of `value`.
   template <class Attempt>

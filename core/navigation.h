@@ -18,8 +18,8 @@
 #include <optional>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
+#include "by_comparable_key.h"
 #include "probe.h"
 #include "queries.h"
 #include "side.h"
@@ -47,7 +47,7 @@ namespace grove {
 ///   throws, and has then had no effect. It may throw `std::length_error` if more than 4,096 live
 ///   threads have used a dictionary.
 template <class Derived, class Key, class Value, class Compare>
-class Navigation : public Queries<Derived, Key, Value> {
+class Navigation : public detail::ByComparableKey<Derived, Key, Value, Compare> {
   using Reads = Queries<Derived, Key, Value>;
 
   template <class K>
@@ -55,13 +55,6 @@ class Navigation : public Queries<Derived, Key, Value> {
 
  public:
   using typename Reads::Entry;  ///< A key and its value.
-
-  using Reads::contains;
-  using Reads::find;
-  using Reads::predecessor;
-  using Reads::range;
-  using Reads::scan;
-  using Reads::successor;
 
   /// Returns the entry with the least key, if there is any.
   std::optional<Entry> first() const { return one(Sweep<Key>{.limit = 1}); }
@@ -117,60 +110,6 @@ class Navigation : public Queries<Derived, Key, Value> {
   template <class Lo = Key, class Hi = Key, std::invocable<const Key&, const Value&> Visitor>
   void for_each(const Lo& lo, const Hi& hi, Visitor visit) const {
     visit_all(walk(lo, hi), visit);
-  }
-
-  /// Returns the value of the key that is equivalent to `key`, if it is present.
-  template <ComparableKey<Key, Compare> K>
-  std::optional<Value> find(const K& key) const {
-    return self().lookup(key, detail::CopyOfValue<Value>());
-  }
-
-  /// Returns whether a key that is equivalent to `key` is present.
-  template <ComparableKey<Key, Compare> K>
-  bool contains(const K& key) const {
-    return self().lookup(key, [](const Value* value) { return value != nullptr; });
-  }
-
-  /// Returns the entry with the least key greater than `key`, if there is any.
-  template <ComparableKey<Key, Compare> K>
-  std::optional<Entry> successor(const K& key) const {
-    const Probe<K>& lo = key;
-    return one(Sweep<Probe<K>>{.lo = std::addressof(lo), .skip_lo = true, .limit = 1});
-  }
-
-  /// Returns the entry with the greatest key less than `key`, if there is any.
-  template <ComparableKey<Key, Compare> K>
-  std::optional<Entry> predecessor(const K& key) const {
-    const Probe<K>& hi = key;
-    return one(Sweep<Probe<K>>{.hi = std::addressof(hi), .toward = kLeft, .limit = 1});
-  }
-
-  /// Returns the entries with keys in [lo, hi), ascending.
-  template <class Lo, class Hi>
-    requires ComparableKey<Lo, Key, Compare> || ComparableKey<Hi, Key, Compare>
-  std::vector<Entry> range(const Lo& lo, const Hi& hi) const {
-    const Probe<Lo>& from = lo;
-    const Probe<Hi>& to = hi;
-    return self().collect(
-        Sweep<Probe<Lo>, Probe<Hi>>{.lo = std::addressof(from), .hi = std::addressof(to)});
-  }
-
-  /// Returns the first `limit` entries whose keys are at least `from`, ascending.
-  template <ComparableKey<Key, Compare> K>
-  std::vector<Entry> scan(const K& from, std::size_t limit) const {
-    if (limit == 0) return {};
-    const Probe<K>& lo = from;
-    return self().collect(Sweep<Probe<K>>{.lo = std::addressof(lo), .limit = limit});
-  }
-
-  /// Removes the key that is equivalent to `key`, and returns the value that it had, if any. It
-  /// finds the stored key first and then erases that, so it searches twice and copies the entry.
-  template <ComparableKey<Key, Compare> K>
-  std::optional<Value> erase(const K& key) {
-    const Probe<K>& bound = key;
-    const std::optional<Entry> stored = one(detail::exactly(bound));
-    if (!stored) return std::nullopt;
-    return static_cast<Derived&>(*this).erase(stored->first);
   }
 
  private:

@@ -16,6 +16,15 @@ namespace detail {
 template <class Compare>
 concept BuiltInOrder = std::same_as<Compare, std::less<>> || std::same_as<Compare, std::greater<>>;
 
+/// Whether `Compare` declares that it takes other things than keys.
+template <class Compare>
+concept Transparent = requires { typename Compare::is_transparent; };
+
+/// Whether a copy of a key is known to need no other memory, as that of a `std::string_view` does.
+template <class Key, class Compare>
+concept SelfContainedKey = (std::is_arithmetic_v<Key> || std::same_as<Key, std::string>) &&
+                           (BuiltInOrder<Compare> || std::same_as<Compare, std::less<Key>>);
+
 /// Whether each comparison would only convert a `K` to a key, as an `int` among `long`s.
 template <class K, class Key, class Compare>
 concept ComparedAsKey = std::same_as<K, Key> || (BuiltInOrder<Compare> && std::is_arithmetic_v<K> &&
@@ -27,10 +36,9 @@ concept ComparedAsKey = std::same_as<K, Key> || (BuiltInOrder<Compare> && std::i
 /// A type by which a dictionary can be searched without making a key. As for `std::map`, `Compare`
 /// must declare `is_transparent`. A `K` must be equivalent to at most one of all possible keys.
 template <class K, class Key, class Compare>
-concept ComparableKey =
-    requires { typename Compare::is_transparent; } && !detail::ComparedAsKey<K, Key, Compare> &&
-    std::predicate<const Compare&, const K&, const Key&> &&
-    std::predicate<const Compare&, const Key&, const K&>;
+concept ComparableKey = detail::Transparent<Compare> && !detail::ComparedAsKey<K, Key, Compare> &&
+                        std::predicate<const Compare&, const K&, const Key&> &&
+                        std::predicate<const Compare&, const Key&, const K&>;
 
 namespace detail {
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <random>
 #include <utility>
@@ -30,7 +31,8 @@ struct Tripwire {
   int number;
 };
 
-struct AtOnce : AbTreeOptions {
+template <class Options>
+struct AtOnce : Options {
   static constexpr unsigned kOptimisticScans = 0;
 };
 
@@ -51,7 +53,7 @@ TEST(LongQueries, StopNoWriter) {
     for (int i = 0; i < 2000; ++i)
       ASSERT_TRUE(entries[i].first.number == i && entries[i].second == 0) << i;
   };
-  check(OccAbTree<Tripwire, int, std::less<>, AtOnce>());
+  check(OccAbTree<Tripwire, int, std::less<>, AtOnce<AbTreeOptions>>());
   check(CaTree<Tripwire, int>());
   check(StmTree<Tripwire, int>());
 }
@@ -73,6 +75,67 @@ struct SmallParts : LockedBPlusTreeOptions {
   using Lock = HookedLock;
   static constexpr std::size_t kLongScan = 8;
 };
+
+/// A key that refers to a number, as a `std::string_view` refers to its characters.
+struct View {
+  bool operator<(const View& other) const { return *number < *other.number; }
+
+  std::shared_ptr<const int> number;
+  Tripwire tripwire = *number;
+};
+
+View view(int number) { return {std::make_shared<int>(number)}; }
+
+/// Erases a present and an absent key, whose memory the caller should then be free to reuse.
+void expect_erase_keeps_no_argument(auto& tree) {
+  for (const int number : {3, 5000}) {
+    const View key = view(number);
+    EXPECT_EQ(tree.erase(key).has_value(), number == 3);
+    EXPECT_EQ(key.number.use_count(), 1) << number;
+  }
+}
+
+TEST(BorrowedKeys, AreNotKeptByAJournal) {
+  const auto check = [](auto&& tree) {
+    for (int i = 0; i < 2000; ++i) tree.insert(view(i), 0);
+    Tripwire::armed = [&] {
+      detail::contract::run_threads(1, [&](int) { expect_erase_keeps_no_argument(tree); });
+    };
+    EXPECT_EQ(tree.entries().size(), 2000);
+    EXPECT_FALSE(Tripwire::armed);
+  };
+  check(OccAbTree<View, int, std::less<>, AtOnce<AbTreeOptions>>());
+  check(ChromaticTree<View, int, std::less<>, AtOnce<RelaxedBstOptions>>());
+  check(CaTree<View, int, std::less<>, AtOnce<CaTreeOptions>>());
+  check(StmTree<View, int>());
+}
+
+TEST(BorrowedKeys, AreNotKeptByAChangeLog) {
+  LockedBPlusTree<View, int, std::less<>, SmallParts> tree;
+  for (int i = 0; i < 20; ++i) tree.insert(view(i), 0);
+  bool has_run = false;
+  HookedLock::after_unlock = [&] {
+    if (std::exchange(has_run, true)) return;
+    const View key = view(2);
+    tree.insert_or_assign(key, 1);
+    EXPECT_EQ(key.number.use_count(), 1);
+    expect_erase_keeps_no_argument(tree);
+  };
+  const auto entries = tree.entries();
+  HookedLock::after_unlock = nullptr;
+  ASSERT_EQ(entries.size(), 19);
+  EXPECT_EQ(entries[2].second, 1);
+}
+
+struct AlwaysAsksForHelp : WaitFreeBPlusTreeOptions {
+  static constexpr unsigned kAttemptsAlone = 0;
+};
+
+TEST(BorrowedKeys, AreNotKeptForHelpers) {
+  WaitFreeBPlusTree<View, int, std::less<>, AlwaysAsksForHelp> tree;
+  tree.insert(view(3), 0);
+  expect_erase_keeps_no_argument(tree);
+}
 
 class QueryInParts : public testing::Test {
  protected:

@@ -12,6 +12,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -144,6 +145,19 @@ TEST(Compute, IsHelpedOnlyIfItCapturesNothing) {
   EXPECT_EQ(tree.find(0), 6000);
   EXPECT_EQ(tree.find(1), 6000);
 }
+
+/// Whether each operation's name is that of one function, as `std::thread` and `std::bind` need.
+template <class Tree>
+concept HasNoOverloads = requires {
+  std::tuple(&Tree::find, &Tree::contains, &Tree::insert, &Tree::insert_or_assign, &Tree::erase,
+             &Tree::successor, &Tree::predecessor, &Tree::range, &Tree::scan, &Tree::entries);
+};
+
+static_assert(HasNoOverloads<OccAbTree<int, int>> && HasNoOverloads<ElimAbTree<int, int>> &&
+              HasNoOverloads<CaTree<int, int>> && HasNoOverloads<InterpolationTree<int, int>> &&
+              HasNoOverloads<ChromaticTree<int, int>> && HasNoOverloads<RelaxedAvlTree<int, int>> &&
+              HasNoOverloads<LockFreeAbTree<int, int>> && HasNoOverloads<LockedMap<int, int>> &&
+              HasNoOverloads<PathCopyingTreap<int, int>> && HasNoOverloads<AvlTree<int, int>>);
 
 }  // namespace
 }  // namespace grove::navigation_test

@@ -41,8 +41,8 @@ class CombiningBPlusTree
     : public DictionaryAdapter<
           Key, Value,
           detail::ReadInParts<
-              Combining<detail::Logged<BPlusTree<Key, Value, Compare, Options>>, Options>, Key,
-              Value, Compare, detail::long_scan<Options>()>,
+              Combining<detail::Logged<BPlusTree<Key, Value, Compare, Options>, Compare>, Options>,
+              Key, Value, Compare, detail::long_scan<Options>()>,
           Compare> {
  public:
   /// Makes an empty tree.

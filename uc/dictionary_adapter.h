@@ -20,6 +20,7 @@
 #include "../core/dictionary.h"
 #include "../core/events.h"
 #include "../core/inspection.h"
+#include "../core/moves_in.h"
 #include "../core/navigation.h"
 #include "../core/probe.h"
 #include "../core/queries.h"
@@ -32,6 +33,10 @@ namespace grove {
 namespace detail {
 template <class, class, class, class>
 class BoxingAdapter;
+
+/// A construction that runs an update exactly once, so that it may consume its arguments.
+template <class Construction>
+concept RunsOperationsOnce = requires { requires Construction::kRunsOperationsOnce; };
 }  // namespace detail
 
 /// A construction that may still run an update's operation after `update` has returned, as a slow
@@ -67,11 +72,12 @@ concept NeedsSelfContainedOperations =
 ///     counts.insert(1, 10);
 template <class Key, class Value, class Construction, class Compare = std::less<Key>>
 class DictionaryAdapter
-    : public Navigation<DictionaryAdapter<Key, Value, Construction, Compare>, Key, Value, Compare> {
-  /// Whether an update runs exactly once, and so may consume its arguments.
-  static constexpr bool kRunsOnce = requires { requires Construction::kRunsOperationsOnce; };
-
+    : public Navigation<DictionaryAdapter<Key, Value, Construction, Compare>, Key, Value, Compare>,
+      public detail::MovesIn<DictionaryAdapter<Key, Value, Construction, Compare>, Key, Value,
+                             WorthMoving<Value> && detail::RunsOperationsOnce<Construction>> {
  public:
+  using DictionaryAdapter::MovesIn::insert;
+  using DictionaryAdapter::MovesIn::insert_or_assign;
   using DictionaryAdapter::Navigation::erase;
   using DictionaryAdapter::Navigation::find;
 
@@ -80,31 +86,24 @@ class DictionaryAdapter
     return construction_.update(Insert<>{key, value});
   }
 
-  /// Does as the other insert(), but moves `value` in if the key is absent. Only a construction
-  /// that runs each operation once has this.
-  InsertResult<Value> insert(const Key& key, Value&& value)
-    requires(WorthMoving<Value> && kRunsOnce)
-  {
-    return construction_.update(
-        [&](auto& structure) { return structure.insert(key, std::move(value)); });
-  }
-
   /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return construction_.update(InsertOrAssign<>{key, value});
   }
 
-  /// Does as the other insert_or_assign(), but moves `value` in. Only a construction that runs each
-  /// operation once has this.
-  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
-    requires(WorthMoving<Value> && kRunsOnce)
-  {
-    return construction_.update(
-        [&](auto& structure) { return structure.insert_or_assign(key, std::move(value)); });
-  }
-
   /// Removes `key`, and returns the value that it had, if any.
-  std::optional<Value> erase(const Key& key) { return construction_.update(Erase{key}); }
+  std::optional<Value> erase(const Key& key) {
+    if constexpr (NeedsSelfContainedOperations<Construction> &&
+                  !detail::SelfContainedKey<Key, Compare>) {
+      // A helper may compare the key when the memory that it refers to is gone. That of a stored
+      // key lasts.
+      const auto stored = collect(detail::exactly(key));
+      if (stored.empty()) return std::nullopt;
+      return construction_.update(Erase{stored[0].first});
+    } else {
+      return construction_.update(Erase{key});
+    }
+  }
 
   /// Atomically replaces the key's value by what `change` makes of it, and returns that. `change`
   /// gets a pointer to the value, or null, and returns `std::nullopt` to leave the key absent. It
@@ -163,7 +162,8 @@ class DictionaryAdapter
   /// should capture by value, have no other effect, and make the same changes each time. It must
   /// let exceptions pass that it does not know, because a construction may abort it with one. If it
   /// throws, its earlier changes are kept under Locked and Combining, and undone under the other
-  /// constructions.
+  /// constructions. Other threads may be waiting for it. So if it uses another dictionary, all
+  /// threads must nest the two in the same order, as they would two locks.
   ///
   /// A value that the operation itself creates may be destroyed while the operation runs, so its
   /// destructor must not use the dictionary. A value that was stored before, and that the operation
@@ -267,6 +267,17 @@ class DictionaryAdapter
 
  private:
   friend detail::BoxingAdapter<Key, Value, Construction, Compare>;
+  friend detail::MovesIn<DictionaryAdapter, Key, Value>;
+
+  InsertResult<Value> try_add(const Key& key, Value&& value) {
+    return construction_.update(
+        [&](auto& structure) { return structure.insert(key, std::move(value)); });
+  }
+
+  std::optional<Value> assign(const Key& key, Value&& value) {
+    return construction_.update(
+        [&](auto& structure) { return structure.insert_or_assign(key, std::move(value)); });
+  }
 
   template <class T>
   using Argument = std::conditional_t<NeedsSelfContainedOperations<Construction>, T, const T&>;

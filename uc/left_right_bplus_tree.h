@@ -52,9 +52,9 @@ template <class Key, class Value, class Compare = std::less<Key>, class Options 
 class LeftRightBPlusTree
     : public detail::BoxingAdapter<
           Key, Value,
-          detail::ReadInParts<
-              LeftRight<detail::Logged<detail::BPlusReplica<Key, Value, Compare, Options>>>, Key,
-              Value, Compare, detail::long_scan<Options>()>,
+          detail::ReadInParts<LeftRight<detail::Logged<
+                                  detail::BPlusReplica<Key, Value, Compare, Options>, Compare>>,
+                              Key, Value, Compare, detail::long_scan<Options>()>,
           Compare> {
  public:
   /// Makes an empty tree.

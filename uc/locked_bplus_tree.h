@@ -48,9 +48,10 @@ template <class Key, class Value, class Compare = std::less<Key>,
 class LockedBPlusTree
     : public DictionaryAdapter<
           Key, Value,
-          detail::ReadInParts<Locked<detail::Logged<BPlusTree<Key, Value, Compare, Options>>,
-                                     typename Options::Lock>,
-                              Key, Value, Compare, detail::long_scan<Options>()>,
+          detail::ReadInParts<
+              Locked<detail::Logged<BPlusTree<Key, Value, Compare, Options>, Compare>,
+                     typename Options::Lock>,
+              Key, Value, Compare, detail::long_scan<Options>()>,
           Compare> {
  public:
   /// Makes an empty tree.

@@ -55,8 +55,8 @@ class LockedMap
       public DictionaryAdapter<
           Key, Value,
           detail::ReadInParts<
-              Locked<detail::Logged<AvlTree<Key, Value, Compare>>, typename Options::Lock>, Key,
-              Value, Compare, detail::long_scan<Options>()>,
+              Locked<detail::Logged<AvlTree<Key, Value, Compare>, Compare>, typename Options::Lock>,
+              Key, Value, Compare, detail::long_scan<Options>()>,
           Compare> {
  public:
   /// Makes an empty tree.

@@ -50,7 +50,7 @@ template <class Key, class Value, class Compare = std::less<Key>, class Options 
   requires Storable<Key, Value, Compare>
 class PathCopyingTreap
     : public Navigation<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value, Compare>,
-      public detail::MovesIn<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value> {
+      public detail::LendsValues<PathCopyingTreap<Key, Value, Compare, Options>, Key, Value> {
   using Tree = detail::TreapVersion<Key, Value, Compare, PathNode>;
   using Node = typename Tree::Node;
 
@@ -133,8 +133,8 @@ class PathCopyingTreap
     Draft<Node>& draft_;
   };
 
-  using PathCopyingTreap::MovesIn::insert;
-  using PathCopyingTreap::MovesIn::insert_or_assign;
+  using PathCopyingTreap::LendsValues::insert;
+  using PathCopyingTreap::LendsValues::insert_or_assign;
   using PathCopyingTreap::Navigation::erase;
 
   /// Makes an empty tree.
@@ -233,7 +233,7 @@ class PathCopyingTreap
   }
 
  private:
-  friend detail::MovesIn<PathCopyingTreap, Key, Value>;
+  friend detail::LendsValues<PathCopyingTreap, Key, Value>;
 
   template <class Decide>
   auto decide_at(const Key& key, const Decide& decide) {

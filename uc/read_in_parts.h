@@ -34,6 +34,7 @@
 #include "../core/cache_line.h"
 #include "../core/commit.h"
 #include "../core/corrections.h"
+#include "../core/probe.h"
 #include "../core/sequential.h"
 #include "../core/sweep.h"
 
@@ -46,7 +47,7 @@ struct LongQueries {
 };
 
 /// Numbers the changes of a structure, and keeps the keys of the latest while a long query runs.
-template <class Key>
+template <class Key, class Compare>
 class ChangeLog {
  public:
   constexpr explicit ChangeLog(const LongQueries& queries) noexcept : queries_(queries) {}
@@ -60,22 +61,23 @@ class ChangeLog {
     return known >= (log_ == nullptr ? changes_ : log_->start);
   }
 
-  /// Calls `visit(key)` for each of those changes, and perhaps for updates that threw.
+  /// Calls `visit(key)` for each of those changes.
   template <class Visitor>
   void for_each_change(std::uint64_t known, const Visitor& visit) const {
     if (log_ == nullptr) return;
     for (auto record = log_->records.rbegin(); record != log_->records.rend(); ++record) {
       if (record->number <= known) return;
-      visit(record->key);
+      if (record->number <= changes_) visit(record->key);
     }
   }
 
  protected:
   /// Comes before each update, so that it has had no effect if this throws.
   template <class Seq>
-  [[gnu::always_inline]] void may_change(const Key& key, const Seq& structure) {
+  [[gnu::always_inline]] void may_change(const Key& key, const Seq& structure,
+                                         bool may_insert = true) {
     if (queries_.running.load(std::memory_order_relaxed) > 0) [[unlikely]] {
-      record(key, kLeastCapacity + structure.size() / 4);
+      record(key, structure, may_insert);
     } else if (log_ != nullptr) [[unlikely]] {
       log_.reset();
     }
@@ -83,15 +85,12 @@ class ChangeLog {
 
   /// Comes after each update. It counts only real changes, on which the two copies of a LeftRight
   /// agree.
-  [[gnu::always_inline]] void count_change(bool changed) noexcept {
-    changes_ += changed ? 1 : 0;
-    if (log_ != nullptr && !changed) [[unlikely]]
-      log_->records.pop_back();
-  }
+  [[gnu::always_inline]] void count_change(bool changed) noexcept { changes_ += changed ? 1 : 0; }
 
  private:
   static constexpr std::size_t kLeastCapacity = 4096;
 
+  /// The last record is void if its number exceeds `changes_`: its update has changed nothing.
   struct Record {
     std::uint64_t number;
     Key key;
@@ -104,11 +103,25 @@ class ChangeLog {
     std::deque<Record> records;
   };
 
-  [[gnu::noinline]] void record(const Key& key, std::size_t capacity) {
+  /// The caller's key may refer to memory that is gone once the update returns. So the log takes
+  /// the stored key, if there is one.
+  template <class Seq>
+  [[gnu::noinline]] void record(const Key& key, const Seq& structure, bool may_insert) {
+    if constexpr (!SelfContainedKey<Key, Compare>) {
+      const auto stored = collect_in(structure, exactly(key));
+      if (!stored.empty()) return append(stored[0].first, structure.size());
+      if (!may_insert) return;
+    }
+    append(key, structure.size());
+  }
+
+  void append(const Key& key, std::size_t size) {
     if (log_ == nullptr) log_ = std::make_unique<Log>(changes_);
-    log_->records.push_back({changes_ + 1, key});
-    for (; log_->records.size() > capacity; log_->records.pop_front()) {
-      log_->start = log_->records.front().number;
+    std::deque<Record>& records = log_->records;
+    if (!records.empty() && records.back().number > changes_) records.pop_back();
+    records.push_back({changes_ + 1, key});
+    for (; records.size() > kLeastCapacity + size / 4; records.pop_front()) {
+      log_->start = records.front().number;
     }
   }
 
@@ -118,12 +131,12 @@ class ChangeLog {
 };
 
 /// The sequential dictionary `Seq` with a ChangeLog.
-template <class Seq, class Key = typename Seq::key_type>
-class Logged : public ChangeLog<Key>, public Seq {
+template <class Seq, class Compare, class Key = typename Seq::key_type>
+class Logged : public ChangeLog<Key, Compare>, public Seq {
  public:
   template <class... Arguments>
   constexpr explicit Logged(const LongQueries& queries, const Arguments&... arguments)
-      : ChangeLog<Key>(queries), Seq(arguments...) {}
+      : ChangeLog<Key, Compare>(queries), Seq(arguments...) {}
 
   template <class Source>
   [[gnu::always_inline]] auto insert(const Key& key, Source&& value) {
@@ -140,7 +153,7 @@ class Logged : public ChangeLog<Key>, public Seq {
   }
 
   [[gnu::always_inline]] auto erase(const Key& key) {
-    this->may_change(key, *this);
+    this->may_change(key, *this, /*may_insert=*/false);
     return return_after([&] { return Seq::erase(key); },
                         [&](const auto& old) { this->count_change(old.has_value()); });
   }
@@ -216,6 +229,7 @@ class QueryInParts {
 
   Entries answer() {
     std::vector<Correction<Key, Value>> corrections;
+    corrections.reserve(looked_up_.size());
     for (const auto& [key, value] : looked_up_) {
       corrections.push_back(
           {std::addressof(key), value ? std::addressof(*value) : nullptr, corrections.size()});

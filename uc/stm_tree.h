@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -99,12 +100,10 @@ template <class Key, class Value, class Compare = std::less<Key>,
 class StmTree
     : public DictionaryAdapter<Key, Value, detail::JournaledStm<Key, Value, Compare, Options>,
                                Compare>,
-      public detail::MovesIn<StmTree<Key, Value, Compare, Options>, Key, Value> {
+      public detail::LendsValues<StmTree<Key, Value, Compare, Options>, Key, Value> {
  public:
-  using StmTree::DictionaryAdapter::insert;
-  using StmTree::DictionaryAdapter::insert_or_assign;
-  using StmTree::MovesIn::insert;
-  using StmTree::MovesIn::insert_or_assign;
+  using StmTree::LendsValues::insert;
+  using StmTree::LendsValues::insert_or_assign;
 
   /// Makes an empty tree.
   StmTree() : StmTree(Compare()) {}
@@ -118,12 +117,22 @@ class StmTree
     this->load(sorted, less);
   }
 
+  /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
+  InsertResult<Value> insert(const Key& key, const Value& value) {
+    return StmTree::DictionaryAdapter::insert(key, value);
+  }
+
+  /// Stores `value` for `key`, and returns the value that it replaced, if any.
+  std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
+    return StmTree::DictionaryAdapter::insert_or_assign(key, value);
+  }
+
   /// Returns the number of entries, which is exact while no update runs. It reads one cache line
   /// for each thread, and waits for none.
   std::size_t size() const noexcept { return this->construction().entry_count(); }
 
  private:
-  friend detail::MovesIn<StmTree, Key, Value>;
+  friend detail::LendsValues<StmTree, Key, Value>;
 
   template <class Decide>
   auto decide_at(const Key& key, const Decide& decide) {

@@ -143,7 +143,9 @@ class Runner {
 /// An operation may run several times, and may be aborted at any load by an exception of a private
 /// type. So it should have no effect outside its transaction, must not be `noexcept`, and must let
 /// exceptions that it does not know pass. It must not call the same Transactional again,
-/// and neither may the destructor of a node that it made, which runs at once if it aborts. With
+/// and neither may the destructor of a node that it made, which runs at once if it aborts. It may
+/// use another concurrent structure if all threads nest the two in the same order, as they would
+/// two locks. With
 /// `-fno-exceptions` no operation can be aborted, so they run one at a time.
 ///
 ///     grove::Transactional<std::array<grove::Word<int>, 100>> accounts;

@@ -38,6 +38,7 @@ cc_library(
         "//core:inspection",
         "//core:journal",
         "//core:lanes",
+        "//core:moves_in",
         "//core:navigation",
         "//core:node_pool",
         "//core:node_search",

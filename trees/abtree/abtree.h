@@ -67,6 +67,7 @@
 #include "../../core/events.h"
 #include "../../core/find_many.h"
 #include "../../core/inspection.h"
+#include "../../core/moves_in.h"
 #include "../../core/navigation.h"
 #include "../../core/packed.h"
 #include "../../core/probe.h"
@@ -89,8 +90,10 @@ enum class Elimination { kOff, kOn };
 
 template <class Key, class Value, class Compare, class Options, Elimination Eliminate,
           class Storage = HeapStorage<Options>>
-class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key,
-                                 Value, Compare> {
+class AbTree
+    : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key, Value,
+                        Compare>,
+      public MovesIn<AbTree<Key, Value, Compare, Options, Eliminate, Storage>, Key, Value> {
   using Tree = TreeState<Key, Value, Compare, Options, Storage>;
   using Leaf = typename Tree::Leaf;
   using Path = typename Tree::Path;
@@ -98,6 +101,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   using LeafLock = std::unique_lock<typename Options::Lock>;
 
  public:
+  using AbTree::MovesIn::insert;
+  using AbTree::MovesIn::insert_or_assign;
   using AbTree::Navigation::erase;
   using AbTree::Navigation::find;
 
@@ -156,23 +161,9 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   /// Blocking.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// Does as the other insert(), but moves `value` in if the key is absent.
-  InsertResult<Value> insert(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return try_add(key, std::move(value));
-  }
-
   /// Stores `value` for `key`, and returns the value that it replaced, if any. Blocking.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return assign(key, value);
-  }
-
-  /// Does as the other insert_or_assign(), but moves `value` in.
-  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return assign(key, std::move(value));
   }
 
   /// Removes `key`, and returns the value that it had, if any. Blocking. This is Figures 5 and 10.
@@ -288,6 +279,8 @@ class AbTree : public Navigation<AbTree<Key, Value, Compare, Options, Eliminate,
   }
 
  private:
+  friend MovesIn<AbTree, Key, Value>;
+
   static constexpr unsigned kOptimisticReadings = 100;
 
   /// What one look at a leaf showed. Local copies of this and of a Path are not const, because g++

@@ -39,6 +39,7 @@ cc_library(
         "//core:graphviz",
         "//core:inspection",
         "//core:journal",
+        "//core:moves_in",
         "//core:navigation",
         "//core:node_pool",
         "//core:options",

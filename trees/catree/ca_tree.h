@@ -56,6 +56,7 @@
 #include "../../core/events.h"
 #include "../../core/exceptions.h"
 #include "../../core/inspection.h"
+#include "../../core/moves_in.h"
 #include "../../core/navigation.h"
 #include "../../core/probe.h"
 #include "../../core/sequential.h"
@@ -102,7 +103,8 @@ concept CaSequential = Dictionary<S> && requires(S& structure, const S& view, co
 /// @copydetails Navigation
 template <class Key, class Value, class Compare = std::less<Key>, class Options = CaTreeOptions>
   requires Storable<Key, Value, Compare>
-class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Value, Compare> {
+class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Value, Compare>,
+               public detail::MovesIn<CaTree<Key, Value, Compare, Options>, Key, Value> {
   using Tree = detail::catree::Routing<Key, Value, Compare, Options>;
   using Base = typename Tree::Base;
   using HeldBase = detail::catree::HeldBase<Tree>;
@@ -117,6 +119,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
 
  public:
   using Entry = std::pair<Key, Value>;  ///< A key and its value.
+  using CaTree::MovesIn::insert;
+  using CaTree::MovesIn::insert_or_assign;
   using CaTree::Navigation::erase;
 
   /// Makes an empty tree.
@@ -192,23 +196,9 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   /// Blocking.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// Does as the other insert(), but moves `value` in if the key is absent.
-  InsertResult<Value> insert(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return try_add(key, std::move(value));
-  }
-
   /// Stores `value` for `key`, and returns the value that it replaced, if any. Blocking.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return assign(key, value);
-  }
-
-  /// Does as the other insert_or_assign(), but moves `value` in.
-  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return assign(key, std::move(value));
   }
 
   /// Removes `key`, and returns the value that it had, if any. Blocking.
@@ -348,6 +338,8 @@ class CaTree : public Navigation<CaTree<Key, Value, Compare, Options>, Key, Valu
   }
 
  private:
+  friend detail::MovesIn<CaTree, Key, Value>;
+
   struct Commit {
     ~Commit() { Transactions::commit(); }
   };

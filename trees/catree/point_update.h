@@ -47,7 +47,7 @@ class PointUpdate {
                                          const Operation& operation, const Added& added) {
     UpdatePass pass(tree.generations, tree.epochs);
     if (pass.admission.needs_journal) [[unlikely]] {
-      record(tree, key, pass);
+      record(tree, key, effects, pass);
     }
     const PointUpdate update(tree, pass.guard, key, effects);
     return return_after([&]() __attribute__((always_inline)) { return update.apply(operation); },
@@ -69,12 +69,18 @@ class PointUpdate {
   PointUpdate(Tree& tree, EpochDomain::Guard& guard, const Key& key, Effects effects) noexcept
       : tree_(tree), guard_(guard), key_(key), effects_(effects) {}
 
-  /// Tells the journal what the key holds. Any reading since the pass began will do.
-  [[gnu::noinline]] static void record(Tree& tree, const Key& key, UpdatePass& pass) {
+  /// Tells the journal what the key holds. Any reading since the pass began will do. An erase of an
+  /// absent key says nothing, since its argument need not outlive it. Whoever inserts the key
+  /// meanwhile reports that it was absent.
+  [[gnu::noinline]] static void record(Tree& tree, const Key& key, Effects effects,
+                                       UpdatePass& pass) {
     const auto stored = RangeQuery(tree, pass.guard, exactly(key)).run();
-    if (stored.empty()) return tree.journal.record(pass.admission, pass.guard, key, nullptr);
-    tree.journal.record(pass.admission, pass.guard, stored[0].first,
-                        std::addressof(stored[0].second));
+    if (!stored.empty()) {
+      tree.journal.record(pass.admission, pass.guard, stored[0].first,
+                          std::addressof(stored[0].second));
+    } else if (effects.stores) {
+      tree.journal.record(pass.admission, pass.guard, key, nullptr);
+    }
   }
 
   template <class Operation>

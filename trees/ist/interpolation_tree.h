@@ -89,7 +89,7 @@ template <ArithmeticKey Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class InterpolationTree
     : public Navigation<InterpolationTree<Key, Value, Compare, Options>, Key, Value, Compare>,
-      public detail::MovesIn<InterpolationTree<Key, Value, Compare, Options>, Key, Value> {
+      public detail::LendsValues<InterpolationTree<Key, Value, Compare, Options>, Key, Value> {
   using Tree = detail::ist::State<Key, Value, Compare, Options>;
   using Node = typename Tree::Node;
   using Item = typename Tree::Entry;
@@ -97,8 +97,8 @@ class InterpolationTree
   using Update = detail::ist::Update<Tree>;
 
  public:
-  using InterpolationTree::MovesIn::insert;
-  using InterpolationTree::MovesIn::insert_or_assign;
+  using InterpolationTree::LendsValues::insert;
+  using InterpolationTree::LendsValues::insert_or_assign;
   using InterpolationTree::Navigation::erase;
 
   /// Makes an empty tree.
@@ -270,7 +270,7 @@ class InterpolationTree
   }
 
  private:
-  friend detail::MovesIn<InterpolationTree, Key, Value>;
+  friend detail::LendsValues<InterpolationTree, Key, Value>;
 
   template <class Decide>
   auto decide_at(const Key& key, const Decide& decide) {

@@ -96,7 +96,7 @@ template <class Key, class Value, class Compare = std::less<Key>,
   requires Storable<Key, Value, Compare>
 class LockFreeAbTree
     : public Navigation<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value, Compare>,
-      public detail::MovesIn<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value> {
+      public detail::LendsValues<LockFreeAbTree<Key, Value, Compare, Options>, Key, Value> {
   using Nodes = detail::llx::AbNodes<Key, Value, Compare, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -108,8 +108,8 @@ class LockFreeAbTree
   using Shapes = detail::abtree::Reshaper<Nodes, Builder>;
 
  public:
-  using LockFreeAbTree::MovesIn::insert;
-  using LockFreeAbTree::MovesIn::insert_or_assign;
+  using LockFreeAbTree::LendsValues::insert;
+  using LockFreeAbTree::LendsValues::insert_or_assign;
   using LockFreeAbTree::Navigation::erase;
 
   /// Makes an empty tree.
@@ -254,7 +254,7 @@ class LockFreeAbTree
   }
 
  private:
-  friend detail::MovesIn<LockFreeAbTree, Key, Value>;
+  friend detail::LendsValues<LockFreeAbTree, Key, Value>;
   using Loan = detail::Loan<Value>;
 
   /// A node and its nearest ancestors, as a search found them. Null is above the root.

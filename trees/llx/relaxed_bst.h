@@ -90,7 +90,7 @@ template <class Key, class Value, class Compare, class Options, class Label,
 class RelaxedBst
     : public Navigation<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value,
                         Compare>,
-      public MovesIn<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value> {
+      public LendsValues<RelaxedBst<Key, Value, Compare, Options, Label, Scheme>, Key, Value> {
   using Nodes = BinaryNodes<Key, Value, Label, Options>;
   using Node = typename Nodes::Node;
   using Leaf = typename Nodes::Leaf;
@@ -101,8 +101,8 @@ class RelaxedBst
   using Inspector = BinaryInspector<Nodes, Balance, Compare>;
 
  public:
-  using RelaxedBst::MovesIn::insert;
-  using RelaxedBst::MovesIn::insert_or_assign;
+  using RelaxedBst::LendsValues::insert;
+  using RelaxedBst::LendsValues::insert_or_assign;
   using RelaxedBst::Navigation::erase;
 
   RelaxedBst() = default;
@@ -232,7 +232,7 @@ class RelaxedBst
   }
 
  private:
-  friend MovesIn<RelaxedBst, Key, Value>;
+  friend LendsValues<RelaxedBst, Key, Value>;
 
   static constexpr bool kResumes = requires { requires Options::kResumesCleanup; };
 

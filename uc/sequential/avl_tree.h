@@ -23,6 +23,7 @@
 #include "../../core/dictionary.h"
 #include "../../core/exceptions.h"
 #include "../../core/inspection.h"
+#include "../../core/moves_in.h"
 #include "../../core/packed.h"
 #include "../../core/pick.h"
 #include "../../core/probe.h"
@@ -55,8 +56,12 @@ namespace grove {
 ///     auto upper = names.split(1);  // Takes the keys from 1 on.
 template <class Key, class Value, class Compare = std::less<Key>, class Sharing = detail::Unshared>
   requires Storable<Key, Value, Compare>
-class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value> {
+class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value>,
+                public detail::MovesIn<AvlTree<Key, Value, Compare, Sharing>, Key, Value> {
  public:
+  using AvlTree::MovesIn::insert;
+  using AvlTree::MovesIn::insert_or_assign;
+
   using Entry = std::pair<Key, Value>;  ///< A key and its value.
   /// The same tree for readers that race with its writer, as in a CaTree.
   using Shared = AvlTree<Key, Value, Compare, detail::SharedWithReaders>;
@@ -104,23 +109,9 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   /// Adds the entry if its key is absent, and returns whether it did and the value now stored.
   InsertResult<Value> insert(const Key& key, const Value& value) { return try_add(key, value); }
 
-  /// Does as the other insert(), but moves `value` in if the key is absent.
-  InsertResult<Value> insert(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return try_add(key, std::move(value));
-  }
-
   /// Stores `value` for `key`, and returns the value that it replaced, if any.
   std::optional<Value> insert_or_assign(const Key& key, const Value& value) {
     return assign(key, value);
-  }
-
-  /// Does as the other insert_or_assign(), but moves `value` in.
-  std::optional<Value> insert_or_assign(const Key& key, Value&& value)
-    requires WorthMoving<Value>
-  {
-    return assign(key, std::move(value));
   }
 
   /// Removes `key`, and returns the value that it had, if any.
@@ -199,6 +190,8 @@ class AvlTree : public Queries<AvlTree<Key, Value, Compare, Sharing>, Key, Value
   void write_graphviz(std::ostream& out) const { detail::binary_tree::write_graphviz(root(), out); }
 
  private:
+  friend detail::MovesIn<AvlTree, Key, Value>;
+
   /// An overwrite replaces the whole node if readers may be copying its value, or if an assignment
   /// could throw halfway.
   static constexpr bool kAssignsInPlace = !Sharing::kHasRacingReaders &&

@@ -70,7 +70,7 @@ class TransactionalAvlTree {
                         [&] { overwrite(old, path, value, transaction); });
   }
 
-  /// One attempt of the `decide_at` that MovesIn asks for.
+  /// One attempt of the `decide_at` that LendsValues asks for.
   template <class Decide>
   auto decide_at(const Key& key, const Decide& decide, Transaction& transaction) {
     Path path;

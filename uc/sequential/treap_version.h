@@ -88,7 +88,7 @@ class TreapVersion {
                         [&] { overwrite(old, value, editor); });
   }
 
-  /// One attempt of the `decide_at` that MovesIn asks for.
+  /// One attempt of the `decide_at` that LendsValues asks for.
   template <class Decide, class Editor>
   auto decide_at(const Key& key, const Decide& decide, Editor& editor) {
     const Node* old = find(key);
