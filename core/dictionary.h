@@ -99,6 +99,6 @@ concept Computation =
 
 /// Whether an update takes such a value by rvalue reference too, and moves it into the dictionary.
 template <class Value>
-concept WorthMoving = !std::is_trivially_copyable_v<Value>;
+concept WorthMoving = !std::is_trivially_move_constructible_v<Value>;
 
 }  // namespace grove

@@ -156,7 +156,8 @@ concept HasNoOverloads = requires {
 static_assert(HasNoOverloads<OccAbTree<int, int>> && HasNoOverloads<ElimAbTree<int, int>> &&
               HasNoOverloads<CaTree<int, int>> && HasNoOverloads<InterpolationTree<int, int>> &&
               HasNoOverloads<ChromaticTree<int, int>> && HasNoOverloads<RelaxedAvlTree<int, int>> &&
-              HasNoOverloads<LockFreeAbTree<int, int>> && HasNoOverloads<LockedMap<int, int>> &&
+              HasNoOverloads<LockFreeAbTree<int, int>> &&
+              HasNoOverloads<LockedMap<int, std::pair<int, int>>> &&
               HasNoOverloads<PathCopyingTreap<int, int>> && HasNoOverloads<AvlTree<int, int>>);
 
 }  // namespace

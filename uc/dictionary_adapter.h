@@ -269,12 +269,16 @@ class DictionaryAdapter
   friend detail::BoxingAdapter<Key, Value, Construction, Compare>;
   friend detail::MovesIn<DictionaryAdapter, Key, Value>;
 
-  InsertResult<Value> try_add(const Key& key, Value&& value) {
+  InsertResult<Value> try_add(const Key& key, Value&& value)
+    requires detail::RunsOperationsOnce<Construction>
+  {
     return construction_.update(
         [&](auto& structure) { return structure.insert(key, std::move(value)); });
   }
 
-  std::optional<Value> assign(const Key& key, Value&& value) {
+  std::optional<Value> assign(const Key& key, Value&& value)
+    requires detail::RunsOperationsOnce<Construction>
+  {
     return construction_.update(
         [&](auto& structure) { return structure.insert_or_assign(key, std::move(value)); });
   }
