@@ -23,7 +23,12 @@ add_bubblewrap() {
   for prefix in '' /usr /usr/local "${compiler%/*/*}"; do
     wrapper+=(--dir "$prefix/") # Otherwise only root could enter it.
     for folder in "$prefix"/{bin,include,lib,lib64,libexec,*-linux-gnu}; do
-      [[ ! -d $folder ]] || wrapper+=(--ro-bind "$folder" "$folder")
+      if [[ -z $prefix && -L $folder && $folder -ef /usr$folder ]]; then
+        # It must stay a link, or a g++ that is started as /bin/g++ looks for its headers in /.
+        wrapper+=(--symlink "/usr$folder" "$folder")
+      elif [[ -d $folder ]]; then
+        wrapper+=(--ro-bind "$folder" "$folder")
+      fi
     done
   done
   wrapper+=(--dir /etc)
@@ -60,8 +65,11 @@ confined() {
   return $status
 }
 
-# Takes the strongest sandbox in which the compiler starts, trying each in the new folder ROOM.
-# Fails if it starts in none.
+# Checks that the compiler starts in ROOM and finds its headers.
+probe_compiler() { confined "$1" write g++ -x c++ -include cstddef -c /dev/null -o probe.o; }
+
+# Takes the strongest sandbox in which the compiler works, trying each in the new folder ROOM.
+# Fails if it works in none.
 choose_sandbox() {
   local room=$1
   # The kernel counts all of a user's threads against the limit, also those that run already.
@@ -71,7 +79,7 @@ choose_sandbox() {
     for as_nobody in true false; do
       if $as_nobody && ((EUID != 0)); then continue; fi
       rm -rf "$room" && mkdir "$room" || return
-      if confined "$room" write g++ -x c++ -c /dev/null -o probe.o &>/dev/null; then return; fi
+      if probe_compiler "$room" &>/dev/null; then return; fi
     done
   done
   return 1

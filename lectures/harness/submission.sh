@@ -21,7 +21,7 @@ prepare_grading() {
   scratch=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/grading.XXXXXX") || return
   trap 'rm -rf "$scratch"' EXIT
   if ! choose_sandbox "$scratch/probe" </dev/null; then
-    confined "$scratch/probe" write g++ -x c++ -c /dev/null -o probe.o </dev/null
+    probe_compiler "$scratch/probe" </dev/null
     echo "g++ does not run within the limits for answers"
     return 1
   fi
