@@ -282,8 +282,6 @@ TEST_P(Concurrent, ReclaimDestroysEveryThreadsGarbage) {
 TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {
   constexpr Number kKeys = 200;
   constexpr Number kLaps = 100;
-  // ThreadSanitizer looks for races, which need fewer laps than a slow leak does.
-  constexpr Number kLapsToRun = kUnderTsan ? 15 : kLaps;
   // The keys slide, so that nodes are replaced even where updates work in place.
   const auto slide = [&](Number lap) {
     for (Number key = lap * kKeys; key < (lap + 1) * kKeys; ++key) {
@@ -306,7 +304,7 @@ TEST_P(Concurrent, MemoryStaysLevelUnderChurnWithScans) {
       call(kScan, 0, 2 * kKeys);
       std::this_thread::yield();
     }
-    for (Number lap = 2; thread == 0 && lap < kLapsToRun; ++lap) {
+    for (Number lap = 2; thread == 0 && lap < kLaps; ++lap) {
       slide(lap);
       growth = std::max(growth, live_bytes() - live_before);
       // A descheduled reader may rightly hold garbage back, so the writer keeps to its pace.
